@@ -1,0 +1,76 @@
+//! Every limit on what a source, a message or an evaluation may take.
+
+use std::ops::{Index, IndexMut};
+
+const MIB: usize = 1 << 20;
+
+macro_rules! limits {
+    ($($limit:ident $name:literal = $default:expr, $counts:literal;)*) => {
+        /// One of the limits.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Limit {
+            $(#[doc = concat!("The most ", $counts, ".")] $limit,)*
+        }
+
+        impl Limit {
+            /// Every limit.
+            pub const ALL: &[Limit] = &[$(Limit::$limit),*];
+
+            /// The name by which a refusal calls it.
+            pub fn name(self) -> &'static str {
+                match self { $(Limit::$limit => $name,)* }
+            }
+
+            /// What it counts, as in "bytes of source".
+            pub fn counts(self) -> &'static str {
+                match self { $(Limit::$limit => $counts,)* }
+            }
+        }
+
+        impl Default for Limits {
+            fn default() -> Self {
+                Limits([$($default),*])
+            }
+        }
+    };
+}
+
+limits! {
+    Source "source" = MIB, "bytes of source";
+    Nesting "nesting" = 200, "levels of nesting";
+    Program "program" = 2_000_000, "parts in a program once names and calls are expanded";
+    Regex "regex" = 10 * MIB, "bytes in a compiled regex";
+    Window "window" = 1_000_000, "samples in a window";
+    Message "message" = 16 * MIB, "bytes in a message";
+    JsonDepth "json-depth" = 128, "levels of nested JSON";
+    Memory "memory" = 64 * MIB, "bytes of memory for one evaluation";
+    Steps "steps" = 10_000_000, "steps in one evaluation";
+    Keys "keys" = 10_000_000, "keys";
+}
+
+impl Limit {
+    /// The sentence that refuses what goes over `max`.
+    pub fn refusal(self, max: usize) -> String {
+        format!("over the `{}` limit of {max} {}", self.name(), self.counts())
+    }
+}
+
+/// A setting for each [`Limit`], which indexes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits([usize; Limit::ALL.len()]);
+
+impl Index<Limit> for Limits {
+    type Output = usize;
+
+    #[inline]
+    fn index(&self, limit: Limit) -> &usize {
+        &self.0[limit as usize]
+    }
+}
+
+impl IndexMut<Limit> for Limits {
+    fn index_mut(&mut self, limit: Limit) -> &mut usize {
+        &mut self.0[limit as usize]
+    }
+}
