@@ -1,0 +1,6 @@
+//! What the dialects of telexpr share: Go's regexes, numbers and strings, time zones, and the
+//! streaming functions.
+//!
+//! It knows no dialect. This crate promises no stable API; use `telexpr`.
+
+pub mod zone;
