@@ -3,4 +3,10 @@
 //!
 //! It knows no dialect. This crate promises no stable API; use `telexpr`.
 
+pub mod duration;
+pub mod math;
+pub mod number;
+pub mod regex;
+pub mod strings;
+pub mod unicode;
 pub mod zone;

@@ -13,7 +13,7 @@ use chrono::{
 };
 use chrono_tz::{OffsetName, Tz};
 
-pub const NANOS_PER_SECOND: i64 = 1_000_000_000;
+pub const NANOS_PER_SECOND: i64 = crate::duration::SECOND;
 const SECONDS_PER_DAY: i64 = 86_400;
 
 /// The rules that tie a local clock to UTC.
