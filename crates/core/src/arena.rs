@@ -20,6 +20,7 @@ pub struct Arena {
     objects: FrozenVec<Box<SharedObject>>,
     bytes: Cell<usize>,
     steps: Cell<usize>,
+    notice: Cell<Option<&'static str>>,
     max_bytes: usize,
     max_steps: usize,
 }
@@ -38,6 +39,7 @@ impl Arena {
             objects: FrozenVec::new(),
             bytes: Cell::new(0),
             steps: Cell::new(0),
+            notice: Cell::new(None),
             max_bytes: limits[Limit::Memory],
             max_steps: limits[Limit::Steps],
         }
@@ -75,6 +77,17 @@ impl Arena {
     #[inline]
     pub fn spend_on_text(&self, bytes: usize) -> Result<(), Fault> {
         self.spend(bytes / BYTES_PER_STEP)
+    }
+
+    /// Leaves word of something that the user should hear of, though nothing failed.
+    pub fn notify(&self, notice: &'static str) {
+        self.notice.set(Some(notice));
+    }
+
+    /// The latest notice not yet taken. It outlasts a reset.
+    #[inline]
+    pub fn take_notice(&self) -> Option<&'static str> {
+        self.notice.take()
     }
 
     #[inline]

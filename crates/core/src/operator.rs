@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use crate::Value;
+
 /// An operator with one operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
@@ -39,6 +41,14 @@ impl Arithmetic {
             Arithmetic::Divide => left / right,
             Arithmetic::Remainder => left % right,
         }
+    }
+
+    /// The result of `+ - * /` if it is finite. Dialects differ on the rest, and on `%`.
+    #[inline(always)]
+    pub(crate) fn on_finite(self, left: f64, right: f64) -> Option<f64> {
+        (self != Arithmetic::Remainder)
+            .then(|| self.on_floats(left, right))
+            .filter(|it| is_finite(*it))
     }
 
     /// Wraps on overflow, truncates toward zero, and gives nothing for a divisor of zero.
@@ -114,7 +124,42 @@ impl Logic {
     }
 }
 
+/// `f64::is_finite` without a move to an integer register.
+#[inline(always)]
+pub(crate) fn is_finite(number: f64) -> bool {
+    !(number * 0.0).is_nan()
+}
+
+macro_rules! binaries_from {
+    ($($type:ty => $variant:ident),*) => {$(
+        impl From<$type> for Binary {
+            #[inline(always)]
+            fn from(operator: $type) -> Self {
+                Binary::$variant(operator)
+            }
+        }
+    )*};
+}
+binaries_from!(Arithmetic => Arithmetic, Comparison => Compare, Logic => Logic);
+
 impl Binary {
+    /// The answer to a comparison or a match, for the operands on which all dialects agree.
+    #[inline(always)]
+    pub(crate) fn test(self, left: &Value<'_>, right: &Value<'_>) -> Option<bool> {
+        Some(match (self, left, right) {
+            (Binary::Compare(it), &Value::Float(a), &Value::Float(b)) => it.holds(a, b),
+            (Binary::Compare(it), &Value::Float(a), &Value::Int(b)) => it.holds(a, b as f64),
+            (Binary::Compare(it), &Value::Int(a), &Value::Float(b)) => it.holds(a as f64, b),
+            (Binary::Compare(it), &Value::Int(a), &Value::Int(b)) => it.holds(a, b),
+            (Binary::Compare(it), Value::Str(a), Value::Str(b)) if it.is_equality() => {
+                (a == b) == (it == Comparison::Equal)
+            }
+            (Binary::Matches, Value::Str(text), Value::Pattern(it)) => it.is_match(text),
+            (Binary::NotMatches, Value::Str(text), Value::Pattern(it)) => !it.is_match(text),
+            _ => return None,
+        })
+    }
+
     /// A spelling for listings. Errors quote the source instead.
     pub fn symbol(self) -> &'static str {
         match self {

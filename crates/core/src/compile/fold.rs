@@ -1,0 +1,64 @@
+//! Constant folding: takes a node whose operands are folded, and says what is known of it.
+//!
+//! Invariant: folding never changes a result. It calls the code that the VM calls, and leaves
+//! alone a node that fails, because a short circuit may skip it at run time.
+
+use super::ir::{Expr, Folded, Ir, Node};
+use crate::program::Rules;
+use crate::vm::Context;
+use crate::{Arena, Binary, Purity, Value};
+
+#[derive(Debug)]
+pub(super) struct Folder<'a>(Context<'a>);
+
+impl<'a> Folder<'a> {
+    pub(super) fn new(rules: &'a Rules, arena: &'a Arena) -> Self {
+        Folder(Context::without_message(rules, arena))
+    }
+
+    pub(super) fn fold(&self, ir: &Ir<'a>, node: &Node<'a>) -> Folded<'a> {
+        match *node {
+            Node::If([condition, then, otherwise]) => match self.truth(ir, condition) {
+                Some(truth) => {
+                    let taken = if truth == Some(true) { then } else { otherwise };
+                    ir.known(taken).map_or(Folded::Same(taken), Folded::Value)
+                }
+                None => Folded::Unknown,
+            },
+            _ => self.value(ir, node).map_or(Folded::Unknown, Folded::Value),
+        }
+    }
+
+    fn truth(&self, ir: &Ir<'a>, condition: Expr) -> Option<Option<bool>> {
+        self.0.truth(self.0.pack(ir.known(condition)?).ok()?).ok()
+    }
+
+    fn value(&self, ir: &Ir<'a>, node: &Node<'a>) -> Option<Value<'a>> {
+        let vm = &self.0;
+        let word = |expr| vm.pack(ir.known(expr)?).ok();
+        match *node {
+            Node::Const(value) => Some(value),
+            Node::Local(local) => ir.known_local(local),
+            Node::Exists(operand) => Some(word(operand)?.exists().into()),
+            Node::Unary(operator, operand) => {
+                Some(vm.unary(operator, word(operand)?).ok()?.unpack())
+            }
+            Node::Binary(Binary::Logic(logic), [left, _])
+                if self.truth(ir, left)? == Some(logic.settled_by()) =>
+            {
+                Some(logic.settled_by().into())
+            }
+            Node::Binary(operator, [left, right]) => {
+                Some(vm.binary(operator, word(left)?, word(right)?).ok()?.unpack())
+            }
+            Node::Scope(ref locals, body) => ir
+                .known(body)
+                .filter(|_| locals.iter().all(|&local| ir.known_local(local).is_some())),
+            Node::Call(ref native, ref arguments) if native.purity == Purity::Pure => {
+                let arguments: Option<Vec<_>> = arguments.iter().map(|&it| ir.known(it)).collect();
+                vm.call(native, &arguments?).ok()
+            }
+            _ => None,
+        }
+    }
+}
