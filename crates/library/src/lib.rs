@@ -7,6 +7,7 @@ pub mod duration;
 pub mod math;
 pub mod number;
 pub mod regex;
+pub mod stream;
 pub mod strings;
 pub mod unicode;
 pub mod zone;
