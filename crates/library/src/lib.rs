@@ -4,10 +4,12 @@
 //! It knows no dialect. This crate promises no stable API; use `telexpr`.
 
 pub mod duration;
+pub mod language;
 pub mod math;
 pub mod number;
 pub mod regex;
 pub mod stream;
 pub mod strings;
+pub mod syntax;
 pub mod unicode;
 pub mod zone;

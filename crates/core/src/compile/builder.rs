@@ -7,8 +7,8 @@ use super::identity;
 use super::ir::{Definition, Entry, Expr, Function, Ir, Local, Node, Stateful};
 use crate::program::Rules;
 use crate::{
-    Arena, Binary, Cell, Diagnostic, Limit, Limits, Native, Schema, Selector, Slot, Span, Unary,
-    Value,
+    Arena, Binary, Cell, Diagnostic, Fault, Limit, Limits, Native, Schema, Selector, Slot, Span,
+    Unary, Value,
 };
 
 /// Builds the IR of one program. Each method takes the span that errors will point at.
@@ -80,6 +80,11 @@ impl<'a> Builder<'a> {
     /// The value of `expr` if it is constant, whether or not folding is on.
     pub fn known(&self, expr: Expr) -> Option<Value<'a>> {
         self.ir.known(expr)
+    }
+
+    /// The first fault that folding met, to explain why something is not [known](Builder::known).
+    pub fn folding_fault(&self) -> Option<&Fault> {
+        self.folder.first_fault.get()
     }
 
     /// How many parts the program has so far.
