@@ -23,8 +23,9 @@ use self::matches::Matches;
 use self::table::Table;
 use crate::strings::at_most;
 
-/// Beyond this many bytes, skipping ahead to a literal beats reading every byte.
-const SHORT_TEXT: usize = 48;
+/// The engine's scratch memory is its size times its groups, so each further this many groups
+/// take a share of the size limit.
+const GROUPS_PER_SHARE: usize = 8;
 
 /// A compiled regex.
 pub struct Regex {
@@ -59,12 +60,12 @@ impl Regex {
     pub fn new(source: &str, limits: &Limits) -> Result<Regex, RegexError> {
         let parse::Parsed { tree, names } = parse::parse(source, limits)?;
         let max = limits[Limit::Regex];
-        let table = Table::build(&tree, max);
+        let shares = 1 + tree.properties().explicit_captures_len() / GROUPS_PER_SHARE;
+        let table = (shares == 1).then(|| Table::build(&tree, max)).flatten();
         let engine = match table {
             Some(_) => OnceLock::new(),
-            None => OnceLock::from(build_engine(&tree, Some(max)).ok_or_else(|| RegexError {
-                message: Limit::Regex.refusal(max),
-                span: 0..source.len(),
+            None => OnceLock::from(build_engine(&tree, Some(max / shares)).ok_or_else(|| {
+                RegexError { message: Limit::Regex.refusal(max), span: 0..source.len() }
             })?),
         };
         Ok(Regex { source: source.into(), tree, names, table, engine, odometer: OnceLock::new() })
@@ -158,7 +159,7 @@ impl Matcher for Regex {
     #[inline]
     fn is_match(&self, text: &str) -> bool {
         match &self.table {
-            Some(table) if text.len() <= SHORT_TEXT || table.is_anchored() => table.is_match(text),
+            Some(table) if table.suits(text) => table.is_match(text),
             _ => self.engine().is_match(text),
         }
     }

@@ -24,7 +24,7 @@ pub(super) struct Table {
     /// The column after those, for the end of the text.
     end_column: usize,
     cells: Box<[u16]>,
-    anchored: bool,
+    longest_text: usize,
 }
 
 /// A lazily built DFA for `tree`, unless its NFA takes more than `max_size` bytes.
@@ -74,13 +74,19 @@ impl Table {
                 return None;
             }
         }
+        let longest_text = match anchored {
+            true => usize::MAX,
+            false if tree.properties().is_literal() => 12,
+            false => 48,
+        };
         let columns = std::array::from_fn(|byte| classes.get(byte as u8));
-        Some(Table { columns, end_column: width - 1, cells: cells.into(), anchored })
+        Some(Table { columns, end_column: width - 1, cells: cells.into(), longest_text })
     }
 
-    /// Whether a match can only begin at the start of the text.
-    pub(super) fn is_anchored(&self) -> bool {
-        self.anchored
+    /// Whether reading every byte of `text` beats the engine, which can skip ahead to a literal.
+    #[inline]
+    pub(super) fn suits(&self, text: &str) -> bool {
+        text.len() <= self.longest_text
     }
 
     pub(super) fn size(&self) -> usize {

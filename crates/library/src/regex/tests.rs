@@ -62,10 +62,13 @@ fn depth_and_size_are_limited() {
     assert_eq!(regex(&nested(50)).find("bba"), Some(0..3));
     assert!(regex(&("(".repeat(200) + "a" + &")".repeat(200))).is_match("a"));
     assert_eq!(regex(&("(?:a+".repeat(99) + &"|a+b)".repeat(99))).find("ab"), Some(0..2));
+    assert!(regex(&"(a?)".repeat(500)).is_match("a"));
     for (source, limit) in [
         (nested(51), "`nesting`"),
         ("(".repeat(100_000), "`nesting`"),
         (format!("a{}", "*(?s)".repeat(1000)), "`nesting`"),
+        ("(a?)".repeat(30_000), "`regex`"),
+        ("()".repeat(30_000), "`regex`"),
         (r"\pL{1000}".into(), "`regex`"),
         (r"\pL".repeat(100_000), "`regex`"),
     ] {
