@@ -1,0 +1,142 @@
+//! The grammar of CSV: one row into the bounds of its cells.
+//!
+//! A quote opens a cell only at its start, after any spaces; elsewhere it is text, as in `5" pipe`.
+
+use std::borrow::Cow;
+
+use crate::error::{Scanned, flaw};
+use crate::search::{Chunk, Extent, byte_at, find};
+
+/// Where each cell of the last row ends.
+#[derive(Debug, Default)]
+pub(crate) struct Cells {
+    ends: Vec<usize>,
+}
+
+impl Cells {
+    /// Cuts the row at the start of `bytes`, and returns where its last line ends.
+    #[inline]
+    pub(crate) fn scan(&mut self, bytes: &[u8], delimiter: u8, extent: Extent) -> Scanned {
+        self.ends.clear();
+        let mut at = 0;
+        loop {
+            let chunk = Chunk::load(bytes, at);
+            let stops = chunk.any_of([b'\n', b'"']);
+            let before_stop = (stops & stops.wrapping_neg()).wrapping_sub(1);
+            let mut delimiters = chunk.any_of([delimiter]) & before_stop;
+            while delimiters != 0 {
+                self.ends.push(at + delimiters.trailing_zeros() as usize);
+                delimiters &= delimiters - 1;
+            }
+            if stops != 0 {
+                let stop = at + stops.trailing_zeros() as usize;
+                if byte_at(bytes, stop) == b'"' {
+                    return self.scan_rest(bytes, delimiter, extent);
+                }
+                self.ends.push(stop);
+                return Ok(stop);
+            }
+            at += Chunk::LEN;
+        }
+    }
+
+    /// Goes on a cell at a time, which copes with quotes.
+    fn scan_rest(&mut self, bytes: &[u8], delimiter: u8, extent: Extent) -> Scanned {
+        let skip_padding = |mut at: usize| {
+            while matches!(bytes.get(at), Some(&b @ (b' ' | b'\t' | b'\r')) if b != delimiter) {
+                at += 1;
+            }
+            at
+        };
+        loop {
+            let start = skip_padding(self.start(self.len()));
+            let end = match byte_at(bytes, start) {
+                b'"' => skip_padding(quoted_end(bytes, start + 1, extent)?),
+                _ => find(bytes, start, |chunk| chunk.any_of([delimiter, b'\n'])),
+            };
+            self.ends.push(end);
+            match byte_at(bytes, end) {
+                b'\n' => return Ok(end),
+                byte if byte == delimiter => {}
+                _ => return flaw(end, "text follows a closing quote; a quote in a cell is `\"\"`"),
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    fn start(&self, index: usize) -> usize {
+        index.checked_sub(1).map_or(0, |before| self.ends[before] + 1)
+    }
+
+    /// A cell of `row` as it is spelled; empty if the row is shorter.
+    #[inline]
+    pub(crate) fn get<'a>(&self, row: &'a str, index: usize) -> &'a str {
+        self.ends.get(index).map_or("", |&end| &row[self.start(index)..end])
+    }
+
+    pub(crate) fn iter<'a>(&self, row: &'a str) -> impl Iterator<Item = &'a str> {
+        (0..self.len()).map(move |index| self.get(row, index))
+    }
+
+    /// Whether the cells from `first` on hold nothing.
+    pub(crate) fn are_empty_from(&self, row: &[u8], first: usize) -> bool {
+        (first..self.len())
+            .all(|i| matches!(row[self.start(i)..self.ends[i]].trim_ascii(), b"" | b"\"\""))
+    }
+}
+
+#[inline]
+fn quoted_end(bytes: &[u8], mut at: usize, extent: Extent) -> Scanned {
+    loop {
+        at = find(bytes, at, |chunk| chunk.any_of([b'"', b'\n']));
+        match bytes.get(at) {
+            Some(b'"') if byte_at(bytes, at + 1) == b'"' => at += 2,
+            Some(b'"') => return Ok(at + 1),
+            Some(_) if extent == Extent::Lines => at += 1,
+            _ => return flaw(at, "a quote is not closed"),
+        }
+    }
+}
+
+/// A cell without its padding and its outer quotes, and whether inner quotes are still doubled.
+#[inline]
+pub(crate) fn bare(spelling: &str) -> (&str, bool) {
+    let cell = spelling.trim_ascii();
+    match cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(inner) => (inner, inner.contains('"')),
+        None => (cell, false),
+    }
+}
+
+/// The text of each cell in `row`, or none if it is malformed.
+pub(crate) fn split(row: &str, delimiter: u8) -> Option<Vec<Cow<'_, str>>> {
+    let mut cells = Cells::default();
+    cells.scan(row.as_bytes(), delimiter, Extent::Lines).ok()?;
+    let text = |spelling| match bare(spelling) {
+        (text, true) => Cow::Owned(text.replace("\"\"", "\"")),
+        (text, false) => Cow::Borrowed(text),
+    };
+    Some(cells.iter(row).map(text).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn the_wide_path_agrees_with_the_one_that_goes_by_cells(row in "[a,,, \"\n]{0,3}[ab, ]{0,50}[a,\"\n]{0,9}") {
+            let (mut wide, mut plain) = (Cells::default(), Cells::default());
+            let end = wide.scan(row.as_bytes(), b',', Extent::Line);
+            prop_assert_eq!(end, plain.scan_rest(row.as_bytes(), b',', Extent::Line));
+            prop_assert_eq!(wide.ends, plain.ends);
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! What a table's own rows say about how to read it: its decimal mark, the order of its dates, and
+//! which columns hold text, where `NA` is a name and not a gap.
+//!
+//! Invariant: a fact is set once, and the splitter holds back a row that needs a fact until it is
+//! set or never will be. So a row reads the same however far the survey has got.
+
+use std::sync::Arc;
+
+use super::cell::{Readings, is_gap, is_number, non_finite};
+use super::scan::{Cells, bare};
+use super::table::Table;
+use crate::plan::{Plan, Want};
+use crate::search::Extent;
+use crate::time::{DateOrder, OrderClue, order_clue};
+use crate::{Decimal, number};
+
+/// Only the rows in this many bytes are asked.
+const WINDOW: usize = 4 << 20;
+
+/// For how many rows a stream is held to learn what a column that starts with gaps holds.
+const STREAM_PATIENCE: usize = 16;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Facts {
+    pub(super) decimal: Option<Decimal>,
+    /// Whether the user named the decimal mark, which then holds between semicolons too.
+    pub(super) is_decimal_given: bool,
+    pub(super) date_order: Option<DateOrder>,
+    /// By column; a column that is not listed holds numbers.
+    pub(super) holds_text: Vec<bool>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Survey {
+    pub(crate) facts: Arc<Facts>,
+    is_stored: bool,
+    bytes_left: usize,
+    rows: usize,
+    cells: Cells,
+    /// By column: whether a slot takes its value.
+    is_wanted: Vec<bool>,
+    /// The wanted columns of unknown kind, and the row of the first gap in each.
+    unknown_columns: Vec<(usize, Option<usize>)>,
+    seeks_order: bool,
+    needs_order: bool,
+    needs_decimal: bool,
+}
+
+impl Survey {
+    pub(crate) fn new(plan: &Plan, table: &Table, is_stored: bool) -> Self {
+        let decimal = plan.options.decimal;
+        let mut facts = Facts { decimal, is_decimal_given: decimal.is_some(), ..Facts::default() };
+        if table.is_influx {
+            facts.decimal.get_or_insert(Decimal::Point);
+            return Survey { facts: facts.into(), ..Survey::default() };
+        }
+        facts.holds_text = vec![false; table.columns.len()];
+        let wants_all =
+            table.pivot.is_some() || plan.wants.iter().any(|w| matches!(w, Want::Whole));
+        let mut is_wanted = vec![wants_all; table.columns.len()];
+        for (want, source) in plan.wants.iter().zip(&table.sources) {
+            if let (Want::Field(_) | Want::Measurement(_), Some(index)) = (want, source) {
+                is_wanted[*index] = true;
+            }
+        }
+        let is_open = |&i: &usize| is_wanted[i] && table.columns[i].forced.is_none();
+        Survey {
+            facts: facts.into(),
+            is_stored,
+            bytes_left: WINDOW,
+            unknown_columns: (0..is_wanted.len()).filter(is_open).map(|i| (i, None)).collect(),
+            seeks_order: plan.wants_time()
+                && table.time.is_some()
+                && plan.options.time_format.is_none(),
+            is_wanted,
+            ..Survey::default()
+        }
+    }
+
+    /// Whether there is more to learn.
+    pub(crate) fn is_open(&self) -> bool {
+        self.bytes_left > 0
+            && (self.seeks_order
+                || self.facts.decimal.is_none()
+                || !self.unknown_columns.is_empty())
+    }
+
+    /// Whether some row seen so far needs a fact that a later row may bring.
+    pub(crate) fn is_waiting(&self) -> bool {
+        self.is_open()
+            && ((self.needs_order && self.seeks_order)
+                || (self.needs_decimal && self.facts.decimal.is_none())
+                || self.unknown_columns.iter().any(|(_, first_gap)| first_gap.is_some()))
+    }
+
+    /// Counts input that is not a row, so that no amount of it is held.
+    pub(crate) fn pass(&mut self, bytes: usize) {
+        self.bytes_left = self.bytes_left.saturating_sub(bytes);
+    }
+
+    pub(crate) fn observe(&mut self, table: &Table, row: &[u8]) {
+        self.pass(row.len() + 1);
+        let wants_more = self.seeks_order || !self.unknown_columns.is_empty();
+        let other_mark = if table.delimiter == b',' { b'"' } else { b',' };
+        if !wants_more && memchr::memchr2(b'.', other_mark, row).is_none() {
+            return;
+        }
+        let row = String::from_utf8_lossy(row);
+        let is_row = self.cells.scan(row.as_bytes(), table.delimiter, Extent::Lines).is_ok();
+        if !is_row || !table.fits(&self.cells, row.as_bytes()) {
+            return;
+        }
+        self.rows += 1;
+        self.observe_kinds(&row);
+        if self.facts.decimal.is_none() {
+            self.observe_numbers(table, &row);
+        }
+        if let Some(index) = table.time.filter(|_| self.seeks_order) {
+            self.observe_time(bare(self.cells.get(&row, index)).0);
+        }
+    }
+
+    fn observe_kinds(&mut self, row: &str) {
+        self.unknown_columns.retain_mut(|(index, first_gap)| {
+            let text = bare(self.cells.get(row, *index)).0.trim_ascii();
+            if is_gap(text) || non_finite(text).is_some() {
+                first_gap.get_or_insert(self.rows);
+            } else if !text.is_empty() {
+                // A unit under the header or a spreadsheet's `#DIV/0!` says nothing of the column.
+                if text.starts_with(['#', '[', '(', '°', '%']) {
+                    return true;
+                }
+                let is_text = !is_number(text) && number::truth(text).is_none();
+                Arc::make_mut(&mut self.facts).holds_text[*index] = is_text;
+                return false;
+            }
+            self.is_stored || first_gap.is_none_or(|first| self.rows - first < STREAM_PATIENCE)
+        });
+    }
+
+    fn observe_numbers(&mut self, table: &Table, row: &str) {
+        let (mut shows_point, mut shows_comma, mut assumes_point) = (false, false, false);
+        for (index, spelling) in self.cells.iter(row).enumerate().take(table.columns.len()) {
+            let text = bare(spelling).0.trim_ascii();
+            let Some(readings) = Readings::of(text).filter(|_| Some(index) != table.time) else {
+                continue;
+            };
+            let has_comma = text.contains(',');
+            match readings.evident_mark() {
+                Some(Decimal::Point) => shows_point = true,
+                // `1.2.3` and its like are versions as often as numbers.
+                Some(Decimal::Comma) => shows_comma |= has_comma,
+                None if has_comma && table.delimiter == b';' => shows_comma = true,
+                None if !readings.is_ambiguous() || !self.is_wanted[index] => {}
+                None if has_comma || (self.is_stored && table.delimiter != b',') => {
+                    self.needs_decimal = true;
+                }
+                // `1.234` is far too common to hold a stream for.
+                None => assumes_point = true,
+            }
+        }
+        let decimal = match (shows_point, shows_comma) {
+            (false, true) => Some(Decimal::Comma),
+            (true, _) => Some(Decimal::Point),
+            (false, false) => assumes_point.then_some(Decimal::Point),
+        };
+        if decimal.is_some() {
+            Arc::make_mut(&mut self.facts).decimal = decimal;
+        }
+    }
+
+    fn observe_time(&mut self, text: &str) {
+        match order_clue(text.trim_ascii()) {
+            Some(OrderClue::Shows(order)) => {
+                Arc::make_mut(&mut self.facts).date_order = Some(order);
+                self.seeks_order = false;
+            }
+            Some(OrderClue::Needs) => self.needs_order = true,
+            Some(OrderClue::Irrelevant) => self.seeks_order = self.needs_order,
+            None if is_number(text) => self.seeks_order = self.needs_order,
+            Some(OrderClue::Silent) | None => {}
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! One JSON object into slots, in two steps: a scan that checks everything and notes where the
+//! wanted members are, then the conversion of those alone.
+
+pub(crate) mod scan;
+pub(crate) mod tree;
+
+use telexpr_core::{Arena, Fault, Value};
+
+use crate::error::{Flaw, Scanned, flaw};
+use crate::keys::{KeyId, Keys, Link};
+use crate::plan::{Name, Plan, TIME_TARGETS, Target, UNWANTED, Want};
+use crate::record::{record, series};
+use crate::search::{Extent, Span};
+use crate::time::field_time;
+use crate::{Cause, FieldType, number};
+use scan::{EXPECTED_KEY, EXPECTED_MEMBER, Scanner};
+
+pub(crate) const EXPECTED_OBJECT: &str = "expected an object, which starts with `{`";
+
+#[derive(Debug)]
+pub(crate) struct JsonReader {
+    /// Each key's target as a field, and as a time field.
+    keys: Keys<[Target; 2]>,
+    found: Vec<Span>,
+    wants_time: bool,
+}
+
+impl JsonReader {
+    pub(crate) fn new(plan: &Plan) -> Self {
+        let found = vec![Span::default(); plan.target_count()];
+        JsonReader { keys: Keys::default(), found, wants_time: plan.wants_time() }
+    }
+
+    /// Checks the message at the start of `text`, and returns where its last line ends.
+    #[inline]
+    pub(crate) fn scan(
+        &mut self,
+        plan: &Plan,
+        text: &str,
+        extent: Extent,
+        arena: &Arena,
+    ) -> Scanned {
+        let scanner = Scanner { bytes: text.as_bytes(), extent, max_depth: plan.max_depth() };
+        self.keys.forget_if_full();
+        self.found.fill(Span::default());
+        let closer = match scanner.token(0) {
+            (b'{', at) if scanner.max_depth == 0 => return flaw(at, Flaw::TOO_DEEP),
+            (b'{', at) => match scanner.token(at + 1) {
+                (b'}', closer) => closer,
+                (_, first_key) => self.members(plan, text, scanner, first_key, arena)?,
+            },
+            (_, at) => return flaw(at, EXPECTED_OBJECT),
+        };
+        match scanner.token(closer + 1) {
+            (b'\n', end) => Ok(end),
+            (_, at) => flaw(at, "expected the end of the line after the object"),
+        }
+    }
+
+    /// Returns the position of the closing brace.
+    #[inline(always)]
+    fn members(
+        &mut self,
+        plan: &Plan,
+        text: &str,
+        scanner: Scanner<'_>,
+        mut at: usize,
+        arena: &Arena,
+    ) -> Scanned {
+        let mut id = KeyId::START;
+        loop {
+            id = match self.keys.guess(id, Link::Sibling, scanner.bytes, at) {
+                Some(id) => id,
+                None => self.learn(plan, id, text, at, arena)?,
+            };
+            let key = self.keys.get(id);
+            let (first, start) = scanner.colon(at + key.len)?;
+            let end = scanner.value(first, start, 1)?;
+            if key.meaning != [UNWANTED; 2] {
+                key.meaning.iter().for_each(|&target| self.found[target] = Span { start, end });
+            }
+            at = match scanner.token(end) {
+                (b',', comma) => scanner.token(comma + 1).1,
+                (b'}', closer) => return Ok(closer),
+                (_, at) => return flaw(at, EXPECTED_MEMBER),
+            };
+        }
+    }
+
+    #[inline(never)]
+    fn learn(
+        &mut self,
+        plan: &Plan,
+        previous: KeyId,
+        text: &str,
+        at: usize,
+        arena: &Arena,
+    ) -> Scanned<KeyId> {
+        if !text.as_bytes()[at..].starts_with(b"\"") {
+            return flaw(at, EXPECTED_KEY);
+        }
+        let quoted = &text[at..Scanner::trusting(text).string(at)?];
+        let Ok(name) = tree::string(quoted, arena) else {
+            return flaw(at, "a key is over the `memory` limit");
+        };
+        Ok(self.keys.learn(previous, Link::Sibling, 0, quoted.as_bytes(), || {
+            [plan.target(name), if self.wants_time { plan.time_target(name) } else { UNWANTED }]
+        }))
+    }
+
+    /// Converts what the last scan found in `text`.
+    #[inline]
+    pub(crate) fn fill<'a>(
+        &self,
+        plan: &Plan,
+        text: &'a str,
+        arena: &'a Arena,
+        slots: &mut [Value<'a>],
+    ) -> Result<(), Cause> {
+        for (want, slot) in plan.wants.iter().zip(slots) {
+            *slot = match want {
+                Want::Field(name) | Want::Measurement(name) => {
+                    match self.find(name, text, arena)? {
+                        None => Value::Missing,
+                        Some("null") if !plan.options.null_is_value => Value::Missing,
+                        Some(json) => field(&name.text, json, name.forced, arena)?,
+                    }
+                }
+                Want::Written(name) => match self.find(name, text, arena)? {
+                    None | Some("null") => Value::Missing,
+                    Some(json) => Value::Str(tree::written(json, arena)?),
+                },
+                Want::Time(name) => self.time(plan, name.as_ref(), text, arena)?,
+                Want::Whole => whole(plan, text, arena)?,
+                Want::Series => {
+                    let measurement = tree::descend(text.trim_start(), "_measurement", arena)?;
+                    let measurement = measurement.map(|m| tree::written(m, arena)).transpose()?;
+                    series(measurement, tags(text, arena)?, arena)?
+                }
+            };
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn find<'a>(
+        &self,
+        name: &Name,
+        text: &'a str,
+        arena: &Arena,
+    ) -> Result<Option<&'a str>, Fault> {
+        if let Some(json) = self.found[name.target].of(text) {
+            return Ok(Some(json));
+        }
+        for &(target, length) in &name.prefixes {
+            if let Some(outer) = self.found[target].of(text)
+                && let Some(json) = tree::descend(outer, &name.text[length + 1..], arena)?
+            {
+                return Ok(Some(json));
+            }
+        }
+        Ok(None)
+    }
+
+    fn time<'a>(
+        &self,
+        plan: &Plan,
+        name: Option<&Name>,
+        text: &'a str,
+        arena: &'a Arena,
+    ) -> Result<Value<'a>, Cause> {
+        let named = name.map(|name| self.find(name, text, arena)).transpose()?.flatten();
+        let others = self.found[TIME_TARGETS].iter().filter_map(|span| span.of(text));
+        let Some(json) =
+            named.into_iter().chain(others).find(|&json| !matches!(json, "null" | "\"\""))
+        else {
+            return Ok(Value::Missing);
+        };
+        let name = name.map_or("time", |name| &name.text);
+        field_time(name, tree::written(json, arena)?, &plan.options, None).map(Value::Time)
+    }
+}
+
+#[inline(always)]
+fn field<'a>(
+    name: &str,
+    json: &'a str,
+    forced: Option<FieldType>,
+    arena: &'a Arena,
+) -> Result<Value<'a>, Cause> {
+    match forced {
+        Some(forced) if json != "null" => {
+            number::convert(name, tree::written(json, arena)?, forced)
+        }
+        _ => tree::value(name, json, arena),
+    }
+}
+
+fn whole<'a>(plan: &Plan, text: &'a str, arena: &'a Arena) -> Result<Value<'a>, Cause> {
+    let mut members = arena.list();
+    members.reserve(16)?;
+    for (key, value) in tree::members(text) {
+        let name = tree::string(key, arena)?;
+        let json = &text[value.start..value.end];
+        members.push((name, field(name, json, plan.forced(name), arena)?))?;
+    }
+    Ok(record(members, arena)?)
+}
+
+/// The members of the object `tags`, which is where Telegraf and OpenTSDB put them.
+pub(crate) fn tags<'a>(
+    text: &'a str,
+    arena: &'a Arena,
+) -> Result<&'a mut [(&'a str, &'a str)], Fault> {
+    let tags = tree::descend(text.trim_start(), "tags", arena)?;
+    let tags = tags.filter(|json| json.starts_with('{')).unwrap_or("{}");
+    arena.collect(tree::members(tags).map(|(key, value)| {
+        Ok((tree::string(key, arena)?, tree::written(&tags[value.start..value.end], arena)?))
+    }))
+}
+
+/// The names in `object`, and the dotted names in the objects just inside it.
+pub(crate) fn names<'a>(object: &'a str, arena: &'a Arena) -> Result<&'a [&'a str], Fault> {
+    let mut names = arena.list();
+    for (key, value) in tree::members(object) {
+        let name = tree::string(key, arena)?;
+        names.push(name)?;
+        // Each dotted name repeats the outer one, which must be short for that to be cheap.
+        if let Some(inner) = value.of(object).filter(|j| j.starts_with('{') && name.len() <= 64) {
+            for (key, _) in tree::members(inner) {
+                names.push(arena.concat(&[name, ".", tree::string(key, arena)?])?)?;
+            }
+        }
+    }
+    Ok(names.finish())
+}

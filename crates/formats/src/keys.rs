@@ -1,0 +1,162 @@
+//! The keys seen so far, and which one followed which.
+//!
+//! Telemetry repeats its keys in the same order, so a scanner guesses each from the one before
+//! and checks the guess with one comparison. A right guess spares scanning, unescaping and looking
+//! up the key. Only keys that have been scanned in full are remembered, so a guess can never
+//! change what is accepted.
+
+use ahash::RandomState;
+use hashbrown::HashTable;
+
+use crate::search::Chunk;
+
+/// More keys or more text than this, and all are forgotten before the next message.
+const MAX_KEYS: usize = 8192;
+const MAX_TEXT: usize = 1 << 20;
+const HEAD: usize = 2 * Chunk::LEN;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct KeyId(pub(crate) u32);
+
+impl KeyId {
+    /// Stands before the first key, and matches nothing.
+    pub(crate) const START: KeyId = KeyId(0);
+}
+
+/// Which of a key's two successors to guess.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Link {
+    /// The next key of the same kind.
+    Sibling,
+    /// The first key of the next kind, as a tag is to its measurement.
+    Child,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Key<T> {
+    /// The first bytes of the spelling, and a bit for each.
+    head: [[u8; Chunk::LEN]; 2],
+    head_bits: u32,
+    links: [KeyId; 2],
+    scope: u32,
+    start: usize,
+    pub(crate) len: usize,
+    pub(crate) meaning: T,
+}
+
+#[derive(Debug)]
+pub(crate) struct Keys<T> {
+    keys: Vec<Key<T>>,
+    text: Vec<u8>,
+    table: HashTable<KeyId>,
+    hasher: RandomState,
+}
+
+impl<T: Default> Default for Keys<T> {
+    fn default() -> Self {
+        let start = Key::new(&[], 0, 0, T::default());
+        Keys {
+            keys: vec![start],
+            text: vec![],
+            table: HashTable::new(),
+            hasher: RandomState::new(),
+        }
+    }
+}
+
+impl<T> Key<T> {
+    fn new(spelling: &[u8], scope: u32, start: usize, meaning: T) -> Self {
+        let mut head = [[0; Chunk::LEN]; 2];
+        let known = spelling.len().min(HEAD);
+        head.as_flattened_mut()[..known].copy_from_slice(&spelling[..known]);
+        let head_bits = ((1u64 << known) - 1) as u32;
+        let links = [KeyId::START; 2];
+        Key { head, head_bits, links, scope, start, len: spelling.len(), meaning }
+    }
+
+    fn spelling<'t>(&self, text: &'t [u8]) -> &'t [u8] {
+        &text[self.start..][..self.len]
+    }
+}
+
+impl<T> Keys<T> {
+    /// The key that followed `previous` last time, if it stands at `at`.
+    #[inline(always)]
+    pub(crate) fn guess(
+        &self,
+        previous: KeyId,
+        link: Link,
+        bytes: &[u8],
+        at: usize,
+    ) -> Option<KeyId> {
+        let id = self.get(previous).links[link as usize];
+        let key = self.get(id);
+        let is_right = match bytes.get(at..at + HEAD) {
+            Some(input) if (1..=HEAD).contains(&key.len) => {
+                let low = Chunk::load(input, 0).same_as(Chunk::new(key.head[0]));
+                let high = Chunk::load(input, Chunk::LEN).same_as(Chunk::new(key.head[1]));
+                !(low | high << Chunk::LEN) & key.head_bits == 0
+            }
+            _ => id != KeyId::START && bytes[at..].starts_with(key.spelling(&self.text)),
+        };
+        is_right.then_some(id)
+    }
+
+    /// Notes that `spelling` followed `previous`. Equal spellings in different scopes are
+    /// different keys. A spelling includes the byte that ends it, so none is the start of another.
+    pub(crate) fn learn(
+        &mut self,
+        previous: KeyId,
+        link: Link,
+        scope: u32,
+        spelling: &[u8],
+        meaning: impl FnOnce() -> T,
+    ) -> KeyId {
+        let Keys { keys, text, table, hasher } = self;
+        let identity = |keys: &[Key<T>], id: &KeyId| {
+            let key = &keys[id.0 as usize];
+            (key.scope, key.spelling(text))
+        };
+        let hash = hasher.hash_one((scope, spelling));
+        let known = table.find(hash, |id| identity(keys, id) == (scope, spelling)).copied();
+        let id = KeyId(keys.len() as u32);
+        if known.is_none() {
+            table.insert_unique(hash, id, |id| hasher.hash_one(identity(keys, id)));
+            keys.push(Key::new(spelling, scope, text.len(), meaning()));
+            text.extend_from_slice(spelling);
+        }
+        let id = known.unwrap_or(id);
+        keys[previous.0 as usize].links[link as usize] = id;
+        id
+    }
+
+    /// Keeps memory bounded when keys never repeat. Returns whether all ids were given up.
+    #[inline]
+    pub(crate) fn forget_if_full(&mut self) -> bool {
+        let is_full = self.keys.len() > MAX_KEYS || self.text.len() > MAX_TEXT;
+        if is_full {
+            self.forget();
+        }
+        is_full
+    }
+
+    #[cold]
+    fn forget(&mut self) {
+        self.keys.truncate(1);
+        self.keys[0].links = [KeyId::START; 2];
+        self.keys.shrink_to(2 * MAX_KEYS);
+        self.text.clear();
+        self.table.clear();
+        self.table.shrink_to(2 * MAX_KEYS, |_| 0);
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, id: KeyId) -> &Key<T> {
+        &self.keys[id.0 as usize]
+    }
+
+    #[inline(always)]
+    pub(crate) fn meaning_mut(&mut self, id: KeyId) -> &mut T {
+        &mut self.keys[id.0 as usize].meaning
+    }
+}

@@ -1,0 +1,131 @@
+//! Looking at sixteen bytes at once, which is what all three scanners are made of.
+//!
+//! Past its end, text reads as newlines. Every search stops at a newline, so none needs another
+//! test for the end, and none returns a position beyond it.
+
+use wide::u8x16;
+
+/// Sixteen bytes of input. Its tests give one bit for each byte, the first byte lowest.
+#[derive(Clone, Copy)]
+pub(crate) struct Chunk(u8x16);
+
+impl Chunk {
+    pub(crate) const LEN: usize = 16;
+
+    #[inline(always)]
+    pub(crate) fn load(bytes: &[u8], at: usize) -> Self {
+        match bytes.get(at..at + Self::LEN).and_then(<[u8]>::first_chunk) {
+            Some(chunk) => Chunk::new(*chunk),
+            None => Chunk::new(padded(bytes, at)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn new(bytes: [u8; Self::LEN]) -> Self {
+        Chunk(u8x16::from_array(bytes))
+    }
+
+    #[inline(always)]
+    pub(crate) fn same_as(self, other: Chunk) -> u32 {
+        self.0.simd_eq(other.0).to_bitmask()
+    }
+
+    #[inline(always)]
+    pub(crate) fn any_of<const N: usize>(self, set: [u8; N]) -> u32 {
+        self.among(set).to_bitmask()
+    }
+
+    #[inline(always)]
+    pub(crate) fn controls_or<const N: usize>(self, set: [u8; N]) -> u32 {
+        (self.among(set) | at_most(self.0, 0x1f)).to_bitmask()
+    }
+
+    /// The bits beyond the sixteenth are set too.
+    #[inline(always)]
+    pub(crate) fn non_digits(self) -> u32 {
+        !at_most(self.0 - u8x16::splat(b'0'), 9).to_bitmask()
+    }
+
+    #[inline(always)]
+    fn among<const N: usize>(self, set: [u8; N]) -> u8x16 {
+        let mut hits = u8x16::splat(0);
+        for byte in set {
+            hits |= self.0.simd_eq(u8x16::splat(byte));
+        }
+        hits
+    }
+}
+
+#[inline(always)]
+fn at_most(bytes: u8x16, max: u8) -> u8x16 {
+    bytes.min(u8x16::splat(max)).simd_eq(bytes)
+}
+
+#[cold]
+fn padded(bytes: &[u8], at: usize) -> [u8; Chunk::LEN] {
+    let rest = bytes.get(at..).unwrap_or_default();
+    let mut chunk = [b'\n'; Chunk::LEN];
+    chunk[..rest.len()].copy_from_slice(rest);
+    chunk
+}
+
+#[inline(always)]
+pub(crate) fn byte_at(bytes: &[u8], at: usize) -> u8 {
+    bytes.get(at).copied().unwrap_or(b'\n')
+}
+
+/// The first position from `at` on that passes `test`, which a newline must pass.
+#[inline(always)]
+pub(crate) fn find(bytes: &[u8], mut at: usize, test: impl Fn(Chunk) -> u32) -> usize {
+    loop {
+        let hits = test(Chunk::load(bytes, at)) as u16;
+        if hits != 0 {
+            return at + hits.trailing_zeros() as usize;
+        }
+        at += Chunk::LEN;
+    }
+}
+
+#[inline(always)]
+pub(crate) fn skip_digits(bytes: &[u8], at: usize) -> usize {
+    find(bytes, at, Chunk::non_digits)
+}
+
+/// Skips spaces, tabs and carriage returns.
+#[inline(always)]
+pub(crate) fn skip_blanks(bytes: &[u8], mut at: usize) -> usize {
+    while matches!(bytes.get(at), Some(b' ' | b'\t' | b'\r')) {
+        at += 1;
+    }
+    at
+}
+
+/// The position of the newline that ends the line at `at`, or the end of the text.
+pub(crate) fn line_end(bytes: &[u8], at: usize) -> usize {
+    memchr::memchr(b'\n', &bytes[at..]).map_or(bytes.len(), |offset| at + offset)
+}
+
+pub(crate) fn count_lines(bytes: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', bytes).count() as u64
+}
+
+/// A stretch of a message. The default, which ends at 0, stands for none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+}
+
+impl Span {
+    #[inline(always)]
+    pub(crate) fn of(self, text: &str) -> Option<&str> {
+        (self.end != 0).then(|| &text[self.start..self.end])
+    }
+}
+
+/// Whether a message may run over several lines. Only the splitter can decide that one does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Line,
+    Lines,
+}
