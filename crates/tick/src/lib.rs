@@ -36,7 +36,7 @@ impl Language for Tick {
     }
 
     fn functions(&self) -> Vec<Reference> {
-        functions::reference()
+        [&functions::reference()[..], &lower::streaming::REFERENCES].concat()
     }
 
     fn conventions(&self) -> Conventions {

@@ -4,6 +4,7 @@
 
 mod calls;
 mod names;
+pub(crate) mod streaming;
 
 use telexpr_core::{
     Binary, Builder, Diagnostic, Expr, Fault, Kind, Limit, Place, Selector, Severity, Span, Unary,

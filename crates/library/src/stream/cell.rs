@@ -83,14 +83,18 @@ impl<'a> Sample<'a> for Value<'a> {
 }
 
 #[inline]
-fn truth(condition: Value<'_>, adapter: &Adapter) -> Result<bool, Fault> {
-    if let Value::Bool(truth) = condition { Ok(truth) } else { (adapter.truth)(condition) }
+fn truth(call: &Call<'_, '_>, index: usize, adapter: &Adapter) -> Result<bool, Fault> {
+    match call.get(index) {
+        Value::Bool(truth) => Ok(truth),
+        other => (adapter.truth)(other).map_err(|_| call.wrong_type(index, "a bool")),
+    }
 }
 
 impl Sample<'_> for bool {
     #[inline]
     fn read(call: &Call<'_, '_>, adapter: &Adapter) -> Result<bool, Refusal> {
-        Ok(truth(first_argument(call)?, adapter)?)
+        first_argument(call)?;
+        Ok(truth(call, 0, adapter)?)
     }
 }
 
@@ -98,7 +102,7 @@ impl Sample<'_> for bool {
 impl Sample<'_> for [bool; 2] {
     #[inline]
     fn read(call: &Call<'_, '_>, adapter: &Adapter) -> Result<Self, Refusal> {
-        Ok([truth(call.get(0), adapter)?, truth(call.get(1), adapter)?])
+        Ok([truth(call, 0, adapter)?, truth(call, 1, adapter)?])
     }
 }
 

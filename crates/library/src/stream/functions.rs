@@ -13,7 +13,7 @@ pub struct Function {
     pub returns: Returns,
     pub doc: &'static str,
     /// What the parameters' examples give on the messages that all examples share.
-    pub results: &'static str,
+    pub(super) results: &'static str,
     pub(super) build: fn(Site<'_, '_>) -> Lowered,
 }
 

@@ -12,6 +12,7 @@ use super::statistic::Statistic;
 use super::window::Window;
 use super::{Adapter, Function, Parameter};
 use crate::duration;
+use crate::syntax::wrong_arity;
 
 pub(super) type Lowered = Result<Expr, Diagnostic>;
 
@@ -26,11 +27,10 @@ impl Function {
         arguments: &[Expr],
         span: Span,
     ) -> Result<Expr, Diagnostic> {
-        if arguments.len() != self.parameters.len() {
-            let (name, wanted, given) = (self.name, self.parameters.len(), arguments.len());
-            let plural = if wanted == 1 { "" } else { "s" };
-            let message = format!("`{name}` takes {wanted} argument{plural}, not {given}");
-            return Err(Diagnostic::error(span, message).hint(format!("`{}`", self.signature())));
+        let arity = self.parameters.len();
+        if arguments.len() != arity {
+            let error = wrong_arity(self.name, (arity, arity), arguments.len(), span);
+            return Err(error.help(self.signature()));
         }
         let (mut operands, mut setting) = (Vec::new(), None);
         for (parameter, &argument) in self.parameters.iter().zip(arguments) {

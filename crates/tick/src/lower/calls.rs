@@ -2,6 +2,7 @@
 
 use telexpr_core::{Diagnostic, Expr, Fault, Kind, Native, Purity, Span};
 use telexpr_library::language::HostFunction;
+use telexpr_library::stream;
 use telexpr_library::syntax::wrong_arity;
 
 use super::{Lowered, Lowering, Typed, selector};
@@ -21,9 +22,14 @@ impl<'t> Lowering<'t, '_, '_> {
             return self.host_call(host, arguments, span);
         }
         let Some(function) = functions::named(name) else {
+            if let Some(function) = stream::function(name) {
+                return self.streaming_call(function, arguments, span);
+            }
+            let streaming = stream::FUNCTIONS.iter().map(|function| function.name);
             let hosts = self.options.functions.iter().map(|host| host.name.as_str());
             let error = Diagnostic::error(name_span, format!("unknown function `{name}`"));
-            return Err(error.suggest(name, functions::all().map(|it| it.name).chain(hosts)));
+            return Err(error
+                .suggest(name, functions::all().map(|it| it.name).chain(streaming).chain(hosts)));
         };
         let (least, most) = function.arity();
         if !(least..=most).contains(&arguments.len()) {
