@@ -30,7 +30,7 @@ macro_rules! limits {
 
         impl Default for Limits {
             fn default() -> Self {
-                Limits([$($default),*])
+                Limits { settings: [$($default),*], chosen: [false; Limit::ALL.len()] }
             }
         }
     };
@@ -58,19 +58,33 @@ impl Limit {
 
 /// A setting for each [`Limit`], which indexes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Limits([usize; Limit::ALL.len()]);
+pub struct Limits {
+    settings: [usize; Limit::ALL.len()],
+    chosen: [bool; Limit::ALL.len()],
+}
+
+impl Limits {
+    /// These limits with another default for `limit`. A setting that was chosen stays.
+    pub fn with_default(mut self, limit: Limit, setting: usize) -> Self {
+        if !self.chosen[limit as usize] {
+            self.settings[limit as usize] = setting;
+        }
+        self
+    }
+}
 
 impl Index<Limit> for Limits {
     type Output = usize;
 
     #[inline]
     fn index(&self, limit: Limit) -> &usize {
-        &self.0[limit as usize]
+        &self.settings[limit as usize]
     }
 }
 
 impl IndexMut<Limit> for Limits {
     fn index_mut(&mut self, limit: Limit) -> &mut usize {
-        &mut self.0[limit as usize]
+        self.chosen[limit as usize] = true;
+        &mut self.settings[limit as usize]
     }
 }
