@@ -4,4 +4,4 @@
 
 mod series;
 
-pub use series::{Point, Series, Tags};
+pub use series::{Point, Series, Tag, Tags};
