@@ -1,0 +1,88 @@
+//! The configured back ends, and one check's memory of what they answered.
+//!
+//! Invariant: nothing is contacted that was not configured. The default is an empty store.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ahash::AHashMap;
+
+use crate::{Query, Range, Request, Series, Source, SourceError, Store};
+
+/// Where each kind of query goes. Clones share the sources.
+#[derive(Clone, Debug)]
+pub struct Backends {
+    /// Answers `q` and its kin.
+    pub source: Arc<dyn Source>,
+}
+
+impl Default for Backends {
+    fn default() -> Self {
+        Backends::new(Store::default())
+    }
+}
+
+impl Backends {
+    pub fn new(source: impl Source + 'static) -> Self {
+        Backends { source: Arc::new(source) }
+    }
+
+    /// Starts a check at the Unix second `now`, in which one query may take `max_points` points.
+    pub fn check(&self, now: i64, max_points: usize) -> Check {
+        Check {
+            backends: self.clone(),
+            now,
+            max_points,
+            series: Memo::default(),
+            tag_values: Memo::default(),
+        }
+    }
+}
+
+/// The series that a query gave, shared by all who ask it within a check.
+pub type Answer = Result<Arc<[Series]>, SourceError>;
+
+/// One evaluation, or one check of a rule file. It asks nothing twice, even what failed.
+#[derive(Debug)]
+pub struct Check {
+    backends: Backends,
+    now: i64,
+    max_points: usize,
+    series: Memo<(String, Range), Series>,
+    tag_values: Memo<String, String>,
+}
+
+impl Check {
+    /// Asks the source of `q`.
+    pub fn query(&self, query: &Query, range: Range) -> Answer {
+        let request = Request { query, range, now: self.now, max_points: self.max_points };
+        self.series.recall((query.to_string(), range), || self.backends.source.query(&request))
+    }
+
+    /// Every value stored under a tag key, sorted.
+    pub fn tag_values(&self, key: &str) -> Result<Arc<[String]>, SourceError> {
+        self.tag_values.recall(key.to_owned(), || {
+            let mut values = self.backends.source.tag_values(key)?;
+            values.sort_unstable();
+            values.dedup();
+            Ok(values)
+        })
+    }
+}
+
+type Shared<T> = Result<Arc<[T]>, SourceError>;
+
+#[derive(Debug)]
+struct Memo<K, T>(Mutex<AHashMap<K, Shared<T>>>);
+
+impl<K, T> Default for Memo<K, T> {
+    fn default() -> Self {
+        Memo(Mutex::default())
+    }
+}
+
+impl<K: std::hash::Hash + Eq, T> Memo<K, T> {
+    fn recall(&self, key: K, ask: impl FnOnce() -> Result<Vec<T>, SourceError>) -> Shared<T> {
+        let mut answers = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        answers.entry(key).or_insert_with(|| ask().map(Arc::from)).clone()
+    }
+}
