@@ -61,15 +61,29 @@ impl<T> Keyed<T> {
     /// The entry of `key`, which `fresh` makes if the key is new.
     #[inline]
     pub fn entry(&mut self, key: &[u8], fresh: impl FnOnce() -> T) -> Result<&mut T, Fault> {
-        let hash = self.hasher.hash_one(key);
-        let position = match self.positions.find(hash, |&at| *self.entries[at as usize].0 == *key) {
-            Some(&position) => position as usize,
+        let position = match self.position(key) {
+            Some(position) => position,
             None => self.push(key, fresh())?,
         };
         Ok(&mut self.entries[position].1)
     }
 
-    fn push(&mut self, key: &[u8], value: T) -> Result<usize, Fault> {
+    /// Where `key` lies in the order of entries. Only [`Keyed::retain`] moves it.
+    #[inline]
+    pub fn position(&self, key: &[u8]) -> Option<usize> {
+        let hash = self.hasher.hash_one(key);
+        let position = self.positions.find(hash, |&at| *self.entries[at as usize].0 == *key)?;
+        Some(*position as usize)
+    }
+
+    #[inline]
+    pub fn at(&mut self, position: usize) -> (&[u8], &mut T) {
+        let (key, value) = &mut self.entries[position];
+        (key, value)
+    }
+
+    /// Adds a key that is not there yet, and gives its position.
+    pub fn push(&mut self, key: &[u8], value: T) -> Result<usize, Fault> {
         let position = self.entries.len();
         if position >= self.max_keys {
             return Err(Fault::Limit(Limit::Keys, self.max_keys));
