@@ -10,6 +10,13 @@ pub struct Failure {
     pub(crate) pc: Pc,
 }
 
+impl Failure {
+    /// Tells the places of one program apart. A later place has a greater number.
+    pub fn step(&self) -> u32 {
+        self.pc.0
+    }
+}
+
 /// The part of the source that failed, for a dialect that has advice to give.
 #[derive(Debug)]
 pub struct Place<'p> {
@@ -25,6 +32,18 @@ impl Program {
     /// A failure of the expression as a whole.
     pub fn failure(&self, fault: Fault) -> Failure {
         Failure { fault, pc: Pc::new(self.code.functions[0].code.end - 1) }
+    }
+
+    /// Fails if the source mentions one of `clashes`, slots whose name is a tag and a field at once.
+    #[cold]
+    pub fn refuse_clashes(&self, clashes: &[Slot]) -> Result<(), Failure> {
+        match clashes.iter().find_map(|&slot| self.map.selector(slot)) {
+            Some(name) => {
+                Err(self
+                    .failure(Fault::described(format_args!("{name} is both a tag and a field"))))
+            }
+            None => Ok(()),
+        }
     }
 
     /// The fields that the failed part of the expression names.

@@ -99,6 +99,16 @@ impl Program {
         }
     }
 
+    /// Whether an evaluation lets its message through a filter. Lacking data is no match.
+    #[inline]
+    pub fn matches(&self, result: Result<Value<'_>, Failure>) -> Result<bool, Failure> {
+        match result {
+            Ok(value) => self.is_true(value),
+            Err(failure) if failure.fault.is_absence() => Ok(false),
+            Err(failure) => Err(failure),
+        }
+    }
+
     /// The memory of a key that has had no message yet.
     pub fn new_state(&self) -> State {
         State::new(self.sites())

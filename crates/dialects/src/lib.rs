@@ -5,8 +5,11 @@
 use std::fmt;
 use std::str::FromStr;
 
+use chrono::DateTime;
 use telexpr_core::Schema;
+use telexpr_formats::InputZone;
 use telexpr_library::language::{Language, Options};
+use telexpr_library::zone::{Clock, Zone};
 
 macro_rules! dialects {
     ($($(#[$doc:meta])* $variant:ident $name:literal, $extension:literal, $language:expr;)*) => {
@@ -34,6 +37,10 @@ dialects! {
     Tick "tick", "tick", telexpr_tick::Tick;
 }
 
+pub fn name(dialect: Dialect) -> &'static str {
+    entry(dialect).0
+}
+
 pub fn language(dialect: Dialect) -> &'static dyn Language {
     entry(dialect).2
 }
@@ -53,9 +60,32 @@ pub fn alternative(refused: Dialect, source: &str, options: &Options) -> Option<
     ALL.iter().copied().find(|&dialect| dialect != refused && compiles(dialect))
 }
 
+/// How to read messages for a program that was compiled with `options`.
+pub fn reading(dialect: Dialect, options: &Options) -> telexpr_formats::Options {
+    let conventions = language(dialect).conventions();
+    telexpr_formats::Options {
+        null_is_value: conventions.keeps_nulls,
+        zone: Some(input_zone(conventions.zone(options))),
+        now: match options.clock {
+            Clock::Fixed(now) => Some(now),
+            Clock::System => None,
+        },
+        limits: options.limits,
+        ..telexpr_formats::Options::default()
+    }
+}
+
+/// `zone` as the zone of input times that have no offset.
+pub fn input_zone(zone: Zone) -> InputZone {
+    InputZone::new(move |local| {
+        DateTime::from_timestamp(local, 0)
+            .map_or(local, |it| zone.instant_in_seconds(it.naive_utc()))
+    })
+}
+
 impl fmt::Display for Dialect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(entry(*self).0)
+        f.pad(name(*self))
     }
 }
 

@@ -58,6 +58,6 @@ pub use error::{Cause, ReadError};
 pub use message::{Event, Header, Message};
 pub use options::{Decimal, Encoding, FieldType, Format, InputZone, Options, Precision};
 pub use parser::Parser;
-pub use plan::Reader;
+pub use plan::{Reader, TIME_FIELDS};
 pub use split::{Block, Splitter};
 pub use time::{TimeFormat, parse_time};

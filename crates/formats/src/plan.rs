@@ -10,7 +10,7 @@ use telexpr_core::{Limit, Schema, Selector};
 use crate::{FieldType, Options, Parser, Splitter};
 
 /// The fields that hold a message's time unless told otherwise, the preferred one first.
-const TIME_FIELDS: [&str; 5] = ["time", "_time", "timestamp", "@timestamp", "ts"];
+pub const TIME_FIELDS: [&str; 5] = ["time", "_time", "timestamp", "@timestamp", "ts"];
 
 /// A dotted name reaches into nested objects at no more of its dots than this.
 const MAX_PREFIXES: usize = 64;

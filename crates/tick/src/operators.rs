@@ -112,8 +112,8 @@ pub(crate) fn advice(fault: &Fault, place: &Place<'_>) -> Option<String> {
         | (Fault::Operands(Binary::Arithmetic(_), Float, Int), [_, int]) => {
             format!("ints and floats do not mix: {}", as_float(int))
         }
-        (Fault::Operands(Binary::Compare(_), Bool, Int | Float), _)
-            if !place.operands[0].ends_with('"') =>
+        (Fault::Operands(Binary::Compare(_), Bool, Int | Float), [left, _])
+            if left.contains(['<', '>']) =>
         {
             "comparisons do not chain; join them with `AND`".into()
         }
