@@ -1,0 +1,154 @@
+//! The text of an expression: where it comes from, which dialect it is in, and its errors.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::{fmt, slice};
+
+use anyhow::{Context, Result, anyhow, bail};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use telexpr_core::{Diagnostic, Limit, Limits, Program, Schema, Severity};
+use telexpr_dialects::{self as dialects, Dialect};
+use telexpr_library::language::Options;
+
+use crate::flags::{CompileFlags, how_to_raise};
+use crate::terminal;
+
+/// An expression, and what to compile it with.
+#[derive(Clone, Debug, Args)]
+pub(crate) struct SourceFlags {
+    /// The expression, unless -f gives it
+    #[arg(value_name = "EXPR", allow_hyphen_values = true, required_unless_present = "file")]
+    first: Option<OsString>,
+
+    /// Read the expression from a file
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) file: Option<PathBuf>,
+
+    /// The language [default: told by the file's extension or the source's form, else tick]
+    #[arg(short, long, value_parser = dialect_parser())]
+    pub(crate) dialect: Option<Dialect>,
+
+    #[command(flatten)]
+    pub(crate) compiling: CompileFlags,
+}
+
+pub(crate) fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
+    let names = dialects::ALL.iter().map(|&dialect| dialects::name(dialect));
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Dialect>())
+}
+
+impl SourceFlags {
+    pub(crate) fn load(&self) -> Result<Source> {
+        let options = self.compiling.options();
+        let (name, text) = match (&self.file, &self.first) {
+            (Some(path), _) => (path.display().to_string(), read_text(path, &options.limits)?),
+            (None, word) => {
+                ("<expression>".to_owned(), expression(word.clone().unwrap_or_default())?)
+            }
+        };
+        let extension = self.file.as_deref().and_then(Path::extension).and_then(|it| it.to_str());
+        let dialect =
+            self.dialect.or_else(|| dialects::detect(extension, &text)).unwrap_or(Dialect::Tick);
+        Ok(Source { name, text, dialect, options })
+    }
+
+    /// All the input files. With `-f`, the word in the expression's place is the first of them.
+    pub(crate) fn inputs(&self, rest: &[PathBuf]) -> Vec<PathBuf> {
+        let first = self.first.iter().filter(|_| self.file.is_some()).map(PathBuf::from);
+        first.chain(rest.iter().cloned()).collect()
+    }
+}
+
+/// An expression may start with a minus, so a misspelt flag ends up here.
+fn expression(word: OsString) -> Result<String> {
+    let word = word.into_string().map_err(|_| anyhow!("the expression is not UTF-8"))?;
+    let flag = word.split('=').next().and_then(|name| name.strip_prefix("--")).unwrap_or_default();
+    if flag.len() > 1 && flag.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-') {
+        bail!("unknown flag `{word}`; `--help` lists the flags");
+    }
+    Ok(word)
+}
+
+/// Reads a source or rule file as editors save them: UTF-8, UTF-16, or else Windows-1252.
+pub(crate) fn read_text(path: &Path, limits: &Limits) -> Result<String> {
+    // Enough to go over the limit in any encoding, which the compiler then refuses.
+    let enough = (limits[Limit::Source] as u64).saturating_mul(2).saturating_add(8);
+    let mut bytes = Vec::new();
+    let read = match path == "-" {
+        true => io::stdin().take(enough).read_to_end(&mut bytes),
+        false => File::open(path).and_then(|file| file.take(enough).read_to_end(&mut bytes)),
+    };
+    read.with_context(|| format!("cannot read {}", path.display()))?;
+    let encoding = match bytes[..] {
+        [1..=0x7f, 0, ..] => encoding_rs::UTF_16LE,
+        [0, 1..=0x7f, ..] => encoding_rs::UTF_16BE,
+        _ if str::from_utf8(&bytes).is_ok() => encoding_rs::UTF_8,
+        _ => encoding_rs::WINDOWS_1252,
+    };
+    // A byte-order mark overrides the guess.
+    Ok(encoding.decode(&bytes).0.into_owned())
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub(crate) name: String,
+    pub(crate) text: String,
+    pub(crate) dialect: Dialect,
+    pub(crate) options: Options,
+}
+
+impl Source {
+    pub(crate) fn compile(&self, schema: &mut Schema) -> Result<Program, NotCompiled> {
+        dialects::language(self.dialect).compile(&self.text, &self.options, schema).map_err(
+            |mut error| {
+                if let Some(other) = dialects::alternative(self.dialect, &self.text, &self.options)
+                {
+                    error = error.help(format!("this compiles as {other}: try `-d {other}`"));
+                }
+                NotCompiled::new(slice::from_ref(&error), &self.name, &self.text)
+            },
+        )
+    }
+
+    /// Compiles in order to run, and prints any warnings.
+    pub(crate) fn prepare(&self, schema: &mut Schema) -> Result<Program, NotCompiled> {
+        let program = self.compile(schema)?;
+        let warnings = program.diagnostics().iter().filter(|it| it.severity == Severity::Warning);
+        warnings.for_each(|warning| self.show(warning));
+        Ok(program)
+    }
+
+    pub(crate) fn show(&self, diagnostic: &Diagnostic) {
+        terminal::say_raw(&render(diagnostic, &self.name, &self.text));
+    }
+}
+
+/// A diagnostic as standard error shows it.
+pub(crate) fn render(diagnostic: &Diagnostic, name: &str, text: &str) -> String {
+    let mut diagnostic = diagnostic.clone();
+    diagnostic.help.extend(how_to_raise(&diagnostic.message));
+    diagnostic.render(name, text, terminal::has_colour(&io::stderr()))
+}
+
+/// The errors of a source or rule file, ready to print.
+#[derive(Debug)]
+pub(crate) struct NotCompiled(pub(crate) String);
+
+impl NotCompiled {
+    pub(crate) fn new(errors: &[Diagnostic], name: &str, text: &str) -> Self {
+        NotCompiled(
+            errors.iter().map(|error| render(error, name, text)).collect::<Vec<_>>().join("\n"),
+        )
+    }
+}
+
+impl fmt::Display for NotCompiled {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for NotCompiled {}

@@ -1,0 +1,206 @@
+//! Reads inputs one after another, on this thread or on many.
+//!
+//! Workers take turns at cutting the next block. While it has the turn, a worker queues the place
+//! where its result will arrive, so the queue is in the order of the input however long each parse
+//! takes. The queue is short, which bounds memory.
+
+use std::fs::File;
+use std::io;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
+use std::sync::{Arc, Mutex};
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use telexpr_formats::{Batch, Block, Parser, Reader, Splitter};
+
+use super::{Consumer, Flow};
+
+/// Until this many bytes have come, starting threads would cost more than it gains.
+const WORTH_THREADS: usize = 512 << 10;
+
+/// One thread evaluates what the workers parse, and cannot keep more of them busy.
+const MOST_WORKERS: usize = 32;
+
+/// Gives `consumer` every event of `paths`, or of standard input if there are none.
+pub(crate) fn feed(
+    paths: Vec<PathBuf>,
+    reader: Reader,
+    threads: Option<NonZeroUsize>,
+    consumer: &mut impl Consumer,
+) -> Result<()> {
+    let paths = if paths.is_empty() { vec!["-".into()] } else { paths };
+    let mut parser = reader.parser();
+    let mut inputs = Inputs { paths: paths.into_iter(), reader, open: None, spare: Vec::new() };
+    // A heartbeat needs this thread free, so others do all the waiting.
+    let alone_for = match (consumer.heartbeat(), threads) {
+        (Some(_), _) => 0,
+        (None, Some(NonZeroUsize::MIN)) => usize::MAX,
+        (None, _) => WORTH_THREADS,
+    };
+    if feed_alone(&mut inputs, &mut parser, alone_for, consumer)?.is_break() {
+        return Ok(());
+    }
+    let threads = threads.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
+    match (threads, consumer.heartbeat()) {
+        (1, None) => feed_alone(&mut inputs, &mut parser, usize::MAX, consumer).map(drop),
+        _ => feed_together(inputs, threads.min(MOST_WORKERS), consumer),
+    }
+}
+
+/// What comes next in the inputs.
+enum Piece<T> {
+    Start(String),
+    Messages(T),
+    /// The rest of the current input is lost.
+    Unreadable(io::Error),
+}
+
+struct Inputs {
+    paths: std::vec::IntoIter<PathBuf>,
+    reader: Reader,
+    open: Option<Open>,
+    spare: Vec<Block>,
+}
+
+enum Open {
+    /// Opening may wait for the first bytes, so it comes after the input is announced.
+    Announced(PathBuf),
+    Reading(Box<Splitter<'static>>),
+}
+
+impl Iterator for Inputs {
+    type Item = Piece<Block>;
+
+    fn next(&mut self) -> Option<Piece<Block>> {
+        let splitter = match self.open.take() {
+            Some(Open::Reading(splitter)) => Ok(splitter),
+            Some(Open::Announced(path)) if path == *"-" => {
+                self.reader.split(io::stdin()).map(Box::new)
+            }
+            Some(Open::Announced(path)) => {
+                File::open(path).and_then(|it| self.reader.split_file(it)).map(Box::new)
+            }
+            None => {
+                let path = self.paths.next()?;
+                let name = if path == *"-" { "<stdin>".into() } else { path.display().to_string() };
+                self.open = Some(Open::Announced(path));
+                return Some(Piece::Start(name));
+            }
+        };
+        let mut block = self.spare.pop().unwrap_or_default();
+        match splitter.and_then(|mut it| Ok(it.next_block(&mut block)?.then_some(it))) {
+            Ok(Some(splitter)) => {
+                self.open = Some(Open::Reading(splitter));
+                Some(Piece::Messages(block))
+            }
+            Ok(None) => self.next(),
+            Err(error) => Some(Piece::Unreadable(error)),
+        }
+    }
+}
+
+/// Hands `piece` to the consumer. `deliver` does so for its messages.
+fn consume<T, C: Consumer>(
+    piece: Piece<T>,
+    consumer: &mut C,
+    deliver: impl FnOnce(T, &mut C) -> Result<Flow>,
+) -> Result<Flow> {
+    match piece {
+        Piece::Start(name) => {
+            consumer.complaints().start_input(name);
+            Ok(Flow::Continue(()))
+        }
+        Piece::Unreadable(error) => Ok(consumer.complaints().unreadable(&error)),
+        Piece::Messages(messages) => match deliver(messages, consumer)? {
+            Flow::Continue(()) => consumer.pause(),
+            stop => Ok(stop),
+        },
+    }
+}
+
+/// Works on this thread until `bytes` have been read. It breaks if there is nothing more to do.
+fn feed_alone(
+    inputs: &mut Inputs,
+    parser: &mut Parser,
+    mut bytes: usize,
+    consumer: &mut impl Consumer,
+) -> Result<Flow> {
+    while bytes > 0 {
+        let Some(piece) = inputs.next() else { return Ok(Flow::Break(())) };
+        let flow = consume(piece, consumer, |block, consumer| {
+            let stopped = parser.each(&block, |event, slots| match consumer.take(&event, slots) {
+                Ok(Flow::Continue(())) => Ok(()),
+                stop => Err(stop),
+            });
+            bytes = bytes.saturating_sub(block.bytes().len());
+            inputs.spare.push(block);
+            stopped.err().unwrap_or(Ok(Flow::Continue(())))
+        })?;
+        if flow.is_break() {
+            return Ok(flow);
+        }
+    }
+    Ok(Flow::Continue(()))
+}
+
+/// What a worker needs during its turn.
+struct Turn {
+    inputs: Inputs,
+    queue: SyncSender<Piece<Receiver<Batch>>>,
+    used: Receiver<Block>,
+}
+
+fn feed_together(inputs: Inputs, workers: usize, consumer: &mut impl Consumer) -> Result<()> {
+    let (queue, pieces) = mpsc::sync_channel(workers + 1);
+    let (recycle, used) = mpsc::channel();
+    let parsers: Vec<_> = (0..workers).map(|_| inputs.reader.parser()).collect();
+    let turn = Arc::new(Mutex::new(Turn { inputs, queue, used }));
+    for (parser, turn) in parsers.into_iter().zip(std::iter::repeat_n(turn, workers)) {
+        // They are never joined: one may be waiting on a pipe when the run stops early.
+        thread::Builder::new()
+            .spawn(move || work(&turn, parser))
+            .context("cannot start a thread")?;
+    }
+    loop {
+        let flow = match pieces.recv_timeout(consumer.heartbeat().unwrap_or(Duration::MAX)) {
+            Err(RecvTimeoutError::Disconnected) => return Ok(()),
+            Err(RecvTimeoutError::Timeout) => consumer.pause()?,
+            Ok(piece) => consume(piece, consumer, |parsed, consumer| {
+                let batch = parsed.recv().context("a parsing thread failed")?;
+                for (event, slots) in batch.iter() {
+                    if consumer.take(event, slots)?.is_break() {
+                        return Ok(Flow::Break(()));
+                    }
+                }
+                // At the end of the input no worker is left to want it.
+                let _ = recycle.send(batch.into_block());
+                Ok(Flow::Continue(()))
+            })?,
+        };
+        if flow.is_break() {
+            return Ok(());
+        }
+    }
+}
+
+/// Parses blocks until the input ends or the consumer stops listening.
+fn work(turn: &Mutex<Turn>, mut parser: Parser) -> Option<()> {
+    loop {
+        let mut turn = turn.lock().ok()?;
+        let Turn { inputs, queue, used } = &mut *turn;
+        inputs.spare.extend(used.try_iter());
+        match inputs.next()? {
+            Piece::Start(name) => queue.send(Piece::Start(name)).ok()?,
+            Piece::Unreadable(error) => queue.send(Piece::Unreadable(error)).ok()?,
+            Piece::Messages(block) => {
+                let (result, parsed) = mpsc::sync_channel(1);
+                queue.send(Piece::Messages(parsed)).ok()?;
+                drop(turn);
+                result.send(parser.batch(block)).ok()?;
+            }
+        }
+    }
+}
