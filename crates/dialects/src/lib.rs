@@ -35,6 +35,8 @@ macro_rules! dialects {
 dialects! {
     /// Kapacitor's lambda expressions, such as `sigma("value") > 3.0`.
     Tick "tick", "tick", telexpr_tick::Tick;
+    /// flespi's expressions over tracker messages, such as `abs(speed - #speed) > 10`.
+    Flespi "flespi", "flespi", telexpr_flespi::Flespi;
 }
 
 pub fn name(dialect: Dialect) -> &'static str {
