@@ -56,8 +56,8 @@ impl Program {
         let Failure { fault, pc } = failure;
         let (mut span, mut missing) = (self.map.span(*pc), None);
         if let Fault::Missing(slot) = *fault {
-            // A fused instruction covers its operator too, so look for the field within it.
-            let mention = self.map.mentions_within(span).find(|&(other, _)| other == slot);
+            // A fused instruction covers its whole operator, of whose fields it reads the last.
+            let mention = self.map.mentions_within(span).filter(|&(it, _)| it == slot).last();
             span = mention.map_or(span, |(_, span)| span);
             missing = self.map.selector(slot);
         }

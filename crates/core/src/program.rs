@@ -74,6 +74,8 @@ impl Program {
     }
 
     /// Evaluates one message and shows the working. Compile with [`Passes::TRACE`] first.
+    ///
+    /// It leaves out what has no value, and what has an empty span because no source spells it.
     pub fn trace<'a>(
         &'a self,
         slots: &'a [Value<'a>],
@@ -84,7 +86,9 @@ impl Program {
         context.trace = Some(Box::default());
         let result = context.evaluate(state);
         let steps = context.trace.unwrap_or_default().into_inner();
-        (steps.into_iter().map(|(pc, value)| (self.map.span(pc), value)).collect(), result)
+        let parts = steps.into_iter().map(|(pc, value)| (self.map.span(pc), value));
+        let shown = parts.filter(|(span, value)| span.start < span.end && *value != Value::Missing);
+        (shown.collect(), result)
     }
 
     /// Whether a result counts as true, by the dialect's rule for conditions.
