@@ -5,6 +5,8 @@
 //! up the key. Only keys that have been scanned in full are remembered, so a guess can never
 //! change what is accepted.
 
+use std::ops::Range;
+
 use ahash::RandomState;
 use hashbrown::HashTable;
 
@@ -13,6 +15,7 @@ use crate::search::Chunk;
 /// More keys or more text than this, and all are forgotten before the next message.
 const MAX_KEYS: usize = 8192;
 const MAX_TEXT: usize = 1 << 20;
+const RECENT: usize = 1024;
 const HEAD: usize = 2 * Chunk::LEN;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,9 +37,10 @@ pub(crate) enum Link {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Key<T> {
-    /// The first bytes of the spelling, and a bit for each.
+    /// The first bytes of the spelling, and a bit for each. No input passes the last bit, which is
+    /// set if those bytes do not settle a match.
     head: [[u8; Chunk::LEN]; 2],
-    head_bits: u32,
+    head_bits: u64,
     links: [KeyId; 2],
     scope: u32,
     start: usize,
@@ -50,6 +54,8 @@ pub(crate) struct Keys<T> {
     text: Vec<u8>,
     table: HashTable<KeyId>,
     hasher: RandomState,
+    /// A cache before the table, by a hash too quick to resist collisions.
+    recent: Vec<KeyId>,
 }
 
 impl<T: Default> Default for Keys<T> {
@@ -60,6 +66,7 @@ impl<T: Default> Default for Keys<T> {
             text: vec![],
             table: HashTable::new(),
             hasher: RandomState::new(),
+            recent: vec![KeyId::START; RECENT],
         }
     }
 }
@@ -69,7 +76,8 @@ impl<T> Key<T> {
         let mut head = [[0; Chunk::LEN]; 2];
         let known = spelling.len().min(HEAD);
         head.as_flattened_mut()[..known].copy_from_slice(&spelling[..known]);
-        let head_bits = ((1u64 << known) - 1) as u32;
+        let head_bits =
+            ((1 << known) - 1) | u64::from(!(1..=HEAD).contains(&spelling.len())) << HEAD;
         let links = [KeyId::START; 2];
         Key { head, head_bits, links, scope, start, len: spelling.len(), meaning }
     }
@@ -90,29 +98,56 @@ impl<T> Keys<T> {
         at: usize,
     ) -> Option<KeyId> {
         let id = self.get(previous).links[link as usize];
-        let key = self.get(id);
-        let is_right = match bytes.get(at..at + HEAD) {
-            Some(input) if (1..=HEAD).contains(&key.len) => {
-                let low = Chunk::load(input, 0).same_as(Chunk::new(key.head[0]));
-                let high = Chunk::load(input, Chunk::LEN).same_as(Chunk::new(key.head[1]));
-                !(low | high << Chunk::LEN) & key.head_bits == 0
-            }
-            _ => id != KeyId::START && bytes[at..].starts_with(key.spelling(&self.text)),
-        };
-        is_right.then_some(id)
+        self.stands_at(id, bytes, at).then_some(id)
     }
 
-    /// Notes that `spelling` followed `previous`. Equal spellings in different scopes are
-    /// different keys. A spelling includes the byte that ends it, so none is the start of another.
+    #[inline(always)]
+    fn stands_at(&self, id: KeyId, bytes: &[u8], at: usize) -> bool {
+        let key = self.get(id);
+        if let Some(input) = bytes.get(at..).and_then(<[u8]>::first_chunk::<HEAD>) {
+            let low = Chunk::load(input, 0).same_as(Chunk::new(key.head[0]));
+            let high = Chunk::load(input, Chunk::LEN).same_as(Chunk::new(key.head[1]));
+            let unmatched = !u64::from(low | high << Chunk::LEN) & key.head_bits;
+            if unmatched != 1 << HEAD {
+                return unmatched == 0;
+            }
+        }
+        id != KeyId::START && self.stands_whole_at(key, bytes, at)
+    }
+
+    #[cold]
+    fn stands_whole_at(&self, key: &Key<T>, bytes: &[u8], at: usize) -> bool {
+        bytes[at..].starts_with(key.spelling(&self.text))
+    }
+
+    /// Notes that the key at `place` followed `previous`. Equal spellings in different scopes are
+    /// different keys. A spelling includes the byte that ends the key, or a guess could match a part.
+    #[inline]
     pub(crate) fn learn(
         &mut self,
-        previous: KeyId,
-        link: Link,
+        (previous, link): (KeyId, Link),
         scope: u32,
-        spelling: &[u8],
+        bytes: &[u8],
+        place: Range<usize>,
         meaning: impl FnOnce() -> T,
     ) -> KeyId {
-        let Keys { keys, text, table, hasher } = self;
+        let spelling = &bytes[place.clone()];
+        let index = quick_hash(scope, spelling) % RECENT;
+        let mut id = self.recent[index];
+        let key = self.get(id);
+        if (key.scope, key.len) != (scope, spelling.len())
+            || !self.stands_at(id, bytes, place.start)
+        {
+            id = self.intern(scope, spelling, meaning);
+            self.recent[index] = id;
+        }
+        self.keys[previous.0 as usize].links[link as usize] = id;
+        id
+    }
+
+    #[cold]
+    fn intern(&mut self, scope: u32, spelling: &[u8], meaning: impl FnOnce() -> T) -> KeyId {
+        let Keys { keys, text, table, hasher, .. } = self;
         let identity = |keys: &[Key<T>], id: &KeyId| {
             let key = &keys[id.0 as usize];
             (key.scope, key.spelling(text))
@@ -125,9 +160,7 @@ impl<T> Keys<T> {
             keys.push(Key::new(spelling, scope, text.len(), meaning()));
             text.extend_from_slice(spelling);
         }
-        let id = known.unwrap_or(id);
-        keys[previous.0 as usize].links[link as usize] = id;
-        id
+        known.unwrap_or(id)
     }
 
     /// Keeps memory bounded when keys never repeat. Returns whether all ids were given up.
@@ -141,7 +174,8 @@ impl<T> Keys<T> {
     }
 
     #[cold]
-    fn forget(&mut self) {
+    pub(crate) fn forget(&mut self) {
+        self.recent.fill(KeyId::START);
         self.keys.truncate(1);
         self.keys[0].links = [KeyId::START; 2];
         self.keys.shrink_to(2 * MAX_KEYS);
@@ -159,4 +193,15 @@ impl<T> Keys<T> {
     pub(crate) fn meaning_mut(&mut self, id: KeyId) -> &mut T {
         &mut self.keys[id.0 as usize].meaning
     }
+}
+
+#[inline]
+fn quick_hash(scope: u32, spelling: &[u8]) -> usize {
+    let word = |bytes: Option<&[u8; 4]>| {
+        u64::from(bytes.map_or(spelling[0].into(), |b| u32::from_le_bytes(*b)))
+    };
+    let ends = word(spelling.first_chunk()) << 32 | word(spelling.last_chunk());
+    let mixed =
+        ends ^ (u64::from(scope) << 8 | spelling.len() as u64).wrapping_mul(0x2545_f491_4f6c_dd1d);
+    (mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize
 }

@@ -2,37 +2,43 @@
 
 use telexpr_core::Value;
 
+use crate::search::{lanes, lanes_equal, packed};
 use crate::{Cause, FieldType};
 
 /// A decimal number such as `-1.5`, `.5` or `+1e3`. Words such as `NaN`, and overflow, give none.
-#[inline]
+#[inline(always)]
 pub(crate) fn float(text: &str) -> Option<f64> {
-    short_decimal(text.as_bytes()).or_else(|| any_decimal(text))
-}
-
-/// Up to fifteen digits fit a float exactly, as does the power of ten, so one division rounds right.
-#[inline]
-fn short_decimal(text: &[u8]) -> Option<f64> {
-    const POWERS: [f64; 16] =
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let (sign, digits) = match text {
+    let (sign, digits) = match text.as_bytes() {
         [b'-', digits @ ..] => (-1.0, digits),
         digits => (1.0, digits),
     };
-    if digits.len() >= POWERS.len() || matches!(digits, [] | [b'.']) {
-        return None;
-    }
-    let (mut mantissa, mut places) = (0i64, None);
-    for (index, &byte) in digits.iter().enumerate() {
-        match byte {
-            b'0'..=b'9' => mantissa = mantissa * 10 + i64::from(byte - b'0'),
-            b'.' if places.is_none() => places = Some(digits.len() - index - 1),
-            _ => return None,
-        }
-    }
-    Some(sign * mantissa as f64 / POWERS[places.unwrap_or(0)])
+    short_decimal(digits).map(|number| sign * number).or_else(|| any_decimal(text))
 }
 
+/// Up to eight bytes of digits and a point, worked on as one word. The digits and the power of
+/// ten are both exact as floats, so one division rounds right.
+#[inline(always)]
+fn short_decimal(text: &[u8]) -> Option<f64> {
+    const POWERS: [f64; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+    let (mut word, mut count, mut places) = (packed(text)?, text.len(), 0);
+    let point = lanes_equal(word, b'.');
+    if point != 0 {
+        let before = point.trailing_zeros() as usize / 8;
+        let below = (1 << (8 * before)) - 1;
+        word = word & below | (word >> 8) & !below;
+        (count, places) = (count - 1, count - 1 - before);
+    }
+    let digits = (word ^ lanes(b'0')).checked_shl(64 - 8 * count as u32)?;
+    if (digits | digits.wrapping_add(lanes(6))) & lanes(0xf0) != 0 {
+        return None;
+    }
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    let mantissa = (fours as u32) * 10_000 + (fours >> 32) as u32;
+    Some(f64::from(mantissa) / POWERS[places])
+}
+
+#[inline(never)]
 fn any_decimal(text: &str) -> Option<f64> {
     text.parse().ok().filter(|x: &f64| x.is_finite())
 }
@@ -128,7 +134,7 @@ mod tests {
 
     proptest! {
         #[test]
-        fn the_short_path_agrees_with_the_general_one(text in "-?[0-9]{0,17}\\.?[0-9.e-]{0,9}") {
+        fn the_short_path_agrees_with_the_general_one(text in "-?[0-9]{0,9}\\.?[0-9]{0,5}[./:e-]?") {
             let bits = |number: Option<f64>| number.map(f64::to_bits);
             prop_assert_eq!(bits(super::float(&text)), bits(super::any_decimal(&text)));
         }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use telexpr_core::{Arena, Limit, Limits, Value};
 
+use crate::csv::Row;
 use crate::csv::scan::Cells;
-use crate::csv::{Facts, Row};
 use crate::error::Scanned;
 use crate::json::JsonReader;
 use crate::lp::PointReader;
@@ -81,7 +81,7 @@ impl Parser {
             None if text.starts_with(['{', '[']) => Syntax::Json,
             None | Some(Format::LineProtocol) => Syntax::Point,
         };
-        let input = Input { text, syntax, extent: Extent::Lines, facts: None, line: 1 };
+        let input = Input { text, syntax, extent: Extent::Lines, line: 1 };
         match self.scanners.read(input, arena, slots) {
             (end, Ok(_)) if end < text.len() => {
                 Err(Cause::malformed("expected one message, not several"))
@@ -97,7 +97,7 @@ struct Input<'a> {
     text: &'a str,
     syntax: Syntax<'a>,
     extent: Extent,
-    facts: Option<&'a Facts>,
+
     line: u64,
 }
 
@@ -147,15 +147,15 @@ impl Scanners {
     fn fill<'a>(&self, input: Input<'a>, arena: &'a Arena, slots: &mut [Value<'a>]) -> Outcome<'a> {
         let Input { text, syntax, line, .. } = input;
         let mut clashes = &[][..];
-        match (syntax, input.facts) {
-            (Syntax::Json, _) => self.json.fill(&self.plan, text, arena, slots)?,
-            (Syntax::Point, _) => clashes = self.points.fill(&self.plan, text, arena, slots)?,
-            (Syntax::Row(table), facts) => {
+        match syntax {
+            Syntax::Json => self.json.fill(&self.plan, text, arena, slots)?,
+            Syntax::Point => clashes = self.points.fill(&self.plan, text, arena, slots)?,
+            Syntax::Row(table) => {
                 let row = Row { table, cells: &self.cells, text, arena };
                 if !row.check()? {
                     return Ok(None);
                 }
-                row.fill(&self.plan, facts.expect("rows come in blocks"), slots)?;
+                row.fill(&self.plan, slots)?;
             }
         }
         Ok(Some(Message { line, text, clashes, syntax }))
@@ -241,7 +241,7 @@ impl<'b> Cursor<'b> {
     where
         'b: 'a,
     {
-        Input { text, extent, syntax: self.syntax, facts: Some(&self.block.facts), line: self.line }
+        Input { text, extent, syntax: self.syntax, line: self.line }
     }
 
     /// Moves on to the next mark, or to the next lines before it.

@@ -14,7 +14,7 @@ impl Chunk {
 
     #[inline(always)]
     pub(crate) fn load(bytes: &[u8], at: usize) -> Self {
-        match bytes.get(at..at + Self::LEN).and_then(<[u8]>::first_chunk) {
+        match bytes.get(at..).and_then(<[u8]>::first_chunk) {
             Some(chunk) => Chunk::new(*chunk),
             None => Chunk::new(padded(bytes, at)),
         }
@@ -91,6 +91,20 @@ pub(crate) fn skip_digits(bytes: &[u8], at: usize) -> usize {
     find(bytes, at, Chunk::non_digits)
 }
 
+/// The end of the digits at `at`, and the end of a point and more digits if those follow.
+#[inline(always)]
+pub(crate) fn skip_decimal(bytes: &[u8], at: usize) -> (usize, usize) {
+    let chunk = Chunk::load(bytes, at);
+    let stops = chunk.non_digits();
+    let point = stops & stops.wrapping_neg() & chunk.any_of([b'.']);
+    let length = (stops ^ point).trailing_zeros() as usize;
+    if length < Chunk::LEN {
+        return (at + stops.trailing_zeros() as usize, at + length);
+    }
+    let whole = skip_digits(bytes, at);
+    (whole, if byte_at(bytes, whole) == b'.' { skip_digits(bytes, whole + 1) } else { whole })
+}
+
 /// Skips spaces, tabs and carriage returns.
 #[inline(always)]
 pub(crate) fn skip_blanks(bytes: &[u8], mut at: usize) -> usize {
@@ -98,6 +112,39 @@ pub(crate) fn skip_blanks(bytes: &[u8], mut at: usize) -> usize {
         at += 1;
     }
     at
+}
+
+/// Quick for the short text that most values are.
+#[inline(always)]
+pub(crate) fn has_backslash(text: &str) -> bool {
+    match packed(text.as_bytes()) {
+        Some(word) => lanes_equal(word, b'\\') != 0,
+        None => text.as_bytes().contains(&b'\\'),
+    }
+}
+
+/// One to eight bytes in a word, the first lowest and zeros above the last, without a loop.
+#[inline(always)]
+pub(crate) fn packed(bytes: &[u8]) -> Option<u64> {
+    let last = bytes.len().checked_sub(1).filter(|&last| last < 8)?;
+    let byte = |at: usize| u64::from(bytes[at]) << (8 * at);
+    let half = |bytes: &[u8; 4]| u64::from(u32::from_le_bytes(*bytes));
+    Some(match bytes.first_chunk().zip(bytes.last_chunk()) {
+        Some((low, high)) => half(low) | half(high) << (8 * (last - 3)),
+        None => byte(0) | byte(last / 2) | byte(last),
+    })
+}
+
+/// `byte` in each of a word's eight lanes.
+pub(crate) const fn lanes(byte: u8) -> u64 {
+    u64::from_le_bytes([byte; 8])
+}
+
+/// Zero if no lane of `word` is `byte`. Otherwise its lowest bit is the top one of the first that is.
+#[inline(always)]
+pub(crate) fn lanes_equal(word: u64, byte: u8) -> u64 {
+    let differences = word ^ lanes(byte);
+    differences.wrapping_sub(lanes(1)) & !differences & lanes(0x80)
 }
 
 /// The position of the newline that ends the line at `at`, or the end of the text.

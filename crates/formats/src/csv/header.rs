@@ -154,6 +154,16 @@ fn first_line(lines: &[&str], views: &[(u8, Vec<Shape>)]) -> Option<Layout> {
     Some(Layout { header: after_title.unwrap_or(first), delimiter, support: 0 })
 }
 
+/// Whether `line` is a row of names whose first is that of a time field.
+pub(crate) fn starts_with_time_name(plan: &Plan, line: &str) -> bool {
+    DELIMITERS.iter().chain(&plan.options.delimiter).any(|&delimiter| {
+        let names = split(line, delimiter).unwrap_or_default();
+        names.len() > 1
+            && plan.time_target(&names[0]) != UNWANTED
+            && !names.iter().any(|name| is_data(name))
+    })
+}
+
 /// Whether `line` is plainly a row of data, so that a table which starts with it has no header.
 pub(crate) fn is_data_row(line: &str, delimiter: u8) -> bool {
     let cells = split(line, delimiter).unwrap_or_default();

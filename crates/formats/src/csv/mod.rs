@@ -16,7 +16,7 @@ use crate::time::field_time;
 use crate::{Cause, Decimal, FieldType, number};
 use cell::Readings;
 use scan::Cells;
-pub(crate) use survey::{Facts, Survey};
+pub(crate) use survey::Survey;
 use table::Declared;
 pub(crate) use table::{ANNOTATIONS, Table, starts_influx_table};
 
@@ -74,38 +74,57 @@ impl<'a> Row<'_, 'a> {
         })
     }
 
-    #[inline]
-    pub(crate) fn fill(
-        self,
-        plan: &Plan,
-        facts: &Facts,
-        slots: &mut [Value<'a>],
-    ) -> Result<(), Cause> {
-        let pivot = self.pivot()?;
-        let pivoted =
-            |name: &str| pivot.filter(|(field, _)| *field == name).map(|(_, index)| index);
-        for ((want, &source), slot) in plan.wants.iter().zip(&self.table.sources).zip(slots) {
-            *slot = match want {
-                Want::Field(name) | Want::Measurement(name) => {
-                    match source.or_else(|| pivoted(&name.text)) {
-                        Some(index) => self.value(plan, facts, index, name.forced)?,
-                        None => Value::Missing,
-                    }
-                }
-                Want::Written(name) => self
-                    .optional(source.or_else(|| pivoted(&name.text)))?
-                    .map_or(Value::Missing, Value::Str),
-                Want::Time(_) => match source {
-                    Some(index) => self.time(plan, facts, index)?,
-                    None => Value::Missing,
-                },
-                Want::Whole => self.whole(plan, facts)?,
-                Want::Series => {
-                    series(self.optional(self.table.measurement)?, self.tags()?, self.arena)?
-                }
+    #[inline(never)]
+    pub(crate) fn fill(self, plan: &Plan, slots: &mut [Value<'a>]) -> Result<(), Cause> {
+        for (index, (source, slot)) in self.table.untyped_sources.iter().zip(slots).enumerate() {
+            *slot = match source
+                .and_then(|column| self.plain_value(self.cells.get(self.text, column)))
+            {
+                Some(value) => value,
+                None => self.select(plan, &plan.wants[index], self.table.sources[index])?,
             };
         }
         Ok(())
+    }
+
+    /// The common cells, which mean what they spell: plain numbers, and words that can be nothing else.
+    #[inline(always)]
+    fn plain_value(self, cell: &'a str) -> Option<Value<'a>> {
+        let (first, last) =
+            (cell.as_bytes().first()?.to_ascii_lowercase(), *cell.as_bytes().last()?);
+        if first.is_ascii_lowercase() {
+            // Booleans, gaps and infinities start with these.
+            let may_be_more = matches!(first, b'f' | b'i' | b'n' | b't');
+            return (!may_be_more && last > b' ').then_some(Value::Str(cell));
+        }
+        number::float(cell).filter(|_| !self.table.facts.has_decimal_comma()).map(Value::Float)
+    }
+
+    #[inline(never)]
+    fn select(self, plan: &Plan, want: &Want, source: Option<usize>) -> Result<Value<'a>, Cause> {
+        let column = |name: &str| {
+            Ok::<_, Fault>(match source {
+                None => self.pivot()?.filter(|(field, _)| *field == name).map(|(_, index)| index),
+                own => own,
+            })
+        };
+        Ok(match want {
+            Want::Field(name) | Want::Measurement(name) => match column(&name.text)? {
+                Some(index) => self.value(plan, index, name.forced)?,
+                None => Value::Missing,
+            },
+            Want::Written(name) => {
+                self.optional(column(&name.text)?)?.map_or(Value::Missing, Value::Str)
+            }
+            Want::Time(_) => match source {
+                Some(index) => self.time(plan, index)?,
+                None => Value::Missing,
+            },
+            Want::Whole => self.whole(plan)?,
+            Want::Series => {
+                series(self.optional(self.table.measurement)?, self.tags()?, self.arena)?
+            }
+        })
     }
 
     #[inline(always)]
@@ -129,7 +148,6 @@ impl<'a> Row<'_, 'a> {
     fn value(
         self,
         plan: &Plan,
-        facts: &Facts,
         index: usize,
         forced: Option<FieldType>,
     ) -> Result<Value<'a>, Cause> {
@@ -139,35 +157,25 @@ impl<'a> Row<'_, 'a> {
         }
         match (forced.or(column.forced), column.declared) {
             (Some(wanted), _) | (_, Declared::Scalar(wanted)) => {
-                self.typed(facts, index, text, wanted)
+                self.typed(plan, index, text, wanted)
             }
-            (_, Declared::Time) => self.time(plan, facts, index),
+            (_, Declared::Time) => self.time(plan, index),
             (_, Declared::Duration) => duration(&column.name, text),
             (_, Declared::Nothing) => {
-                // No number, gap or boolean starts with the other letters.
-                if matches!(text.as_bytes()[0] | 0x20, b'a'..=b'e' | b'g' | b'h' | b'j'..=b'm' | b'o'..=b's' | b'u'..=b'z')
-                {
-                    return Ok(Value::Str(text));
-                }
-                match number::float(text) {
-                    Some(number) if facts.decimal != Some(Decimal::Comma) => {
-                        Ok(Value::Float(number))
-                    }
-                    _ => self.inferred(facts, index, text),
-                }
+                self.plain_value(text).map_or_else(|| self.inferred(plan, index, text), Ok)
             }
         }
     }
 
-    fn inferred(self, facts: &Facts, index: usize, text: &'a str) -> Result<Value<'a>, Cause> {
+    fn inferred(self, plan: &Plan, index: usize, text: &'a str) -> Result<Value<'a>, Cause> {
         let word = text.trim_ascii();
-        if let Some(number) = number::float(self.respelled(facts, index, word)?) {
+        if let Some(number) = number::float(self.respelled(plan, index, word)?) {
             return Ok(Value::Float(number));
         }
         if let Some(truth) = number::truth(word) {
             return Ok(Value::Bool(truth));
         }
-        if self.table.columns[index].is_tag || facts.holds_text.get(index) == Some(&true) {
+        if self.table.columns[index].is_tag || self.table.facts.holds_text(index) {
             return Ok(Value::Str(text));
         }
         if cell::is_gap(word) {
@@ -178,7 +186,7 @@ impl<'a> Row<'_, 'a> {
 
     fn typed(
         self,
-        facts: &Facts,
+        plan: &Plan,
         index: usize,
         text: &'a str,
         wanted: FieldType,
@@ -188,55 +196,59 @@ impl<'a> Row<'_, 'a> {
             _ if cell::is_gap(text) => Ok(Value::Missing),
             _ => number::convert(
                 &self.table.columns[index].name,
-                self.respelled(facts, index, text)?,
+                self.respelled(plan, index, text)?,
                 wanted,
             ),
         }
     }
 
     /// A number as programs spell it; any other text as it is.
-    fn respelled(self, facts: &Facts, index: usize, text: &'a str) -> Result<&'a str, Cause> {
+    fn respelled(self, plan: &Plan, index: usize, text: &'a str) -> Result<&'a str, Cause> {
         let is_plain = |byte: u8| {
             byte.is_ascii_alphanumeric()
                 || byte == b'-'
                 || byte == b':'
-                || (byte == b'.' && facts.decimal != Some(Decimal::Comma))
+                || (byte == b'.' && !self.table.facts.has_decimal_comma())
         };
         if text.bytes().all(is_plain) {
             return Ok(text);
         }
         let Some(readings) = Readings::of(text) else { return Ok(text) };
-        let mark = match text.contains(',') {
-            true if self.table.delimiter == b';' && !facts.is_decimal_given => Some(Decimal::Comma),
-            true => facts.decimal,
-            false => facts.decimal.or(Some(Decimal::Point)),
-        };
+        let shown = self.table.facts.decimal.get().copied();
+        let mark = plan.options.decimal.or(match (text.contains(','), self.table.delimiter) {
+            (true, b';') => Some(Decimal::Comma),
+            (true, _) => shown,
+            // Between commas, a quoted `1,5` may be a list, which is too little to make `1.234` 1234.
+            (false, b',') if shown == Some(Decimal::Comma) => None,
+            (false, _) => shown.or(Some(Decimal::Point)),
+        });
         let Some(digits) = readings.choose(mark) else {
-            let complaint = "could have a decimal comma or a comma between thousands; \
+            let complaint = "could have a fraction or thousands after its mark; \
                              name the decimal mark with `--decimal ,` or `--decimal .`";
             return Err(Cause::value(&self.table.columns[index].name, text, complaint));
         };
         Ok(self.arena.str(digits.as_str())?)
     }
 
-    fn time(self, plan: &Plan, facts: &Facts, index: usize) -> Result<Value<'a>, Cause> {
+    fn time(self, plan: &Plan, index: usize) -> Result<Value<'a>, Cause> {
         let mut text = self.cell(index)?;
         if text.is_empty() || cell::is_gap(text) {
             return Ok(Value::Missing);
         }
         if text.contains(',') {
-            text = self.respelled(facts, index, text)?;
+            text = self.respelled(plan, index, text)?;
         }
         let name = &self.table.columns[index].name;
-        field_time(name, text, &plan.options, facts.date_order).map(Value::Time)
+        field_time(name, text, &plan.options, self.table.facts.date_order.get().copied())
+            .map(Value::Time)
     }
 
     /// An empty cell is null, so that all rows have the same members, unless null is a value.
-    fn whole(self, plan: &Plan, facts: &Facts) -> Result<Value<'a>, Cause> {
+    fn whole(self, plan: &Plan) -> Result<Value<'a>, Cause> {
         let mut members = self.arena.list();
         members.reserve(self.table.columns.len() + 1)?;
         for (name, index) in self.members()? {
-            match self.value(plan, facts, index, plan.forced(name))? {
+            match self.value(plan, index, plan.forced(name))? {
                 Value::Missing if plan.options.null_is_value => {}
                 Value::Missing => members.push((name, Value::Null))?,
                 value => members.push((name, value))?,

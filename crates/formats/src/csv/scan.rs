@@ -7,6 +7,12 @@ use std::borrow::Cow;
 use crate::error::{Scanned, flaw};
 use crate::search::{Chunk, Extent, byte_at, find};
 
+/// Each column of a header costs a hundred times its comma in memory.
+const MAX_COLUMNS: usize = 1 << 20;
+
+/// As many bytes as a word has bits.
+const STRIDE: usize = 64;
+
 /// Where each cell of the last row ends.
 #[derive(Debug, Default)]
 pub(crate) struct Cells {
@@ -20,14 +26,19 @@ impl Cells {
         self.ends.clear();
         let mut at = 0;
         loop {
-            let chunk = Chunk::load(bytes, at);
-            let stops = chunk.any_of([b'\n', b'"']);
-            let before_stop = (stops & stops.wrapping_neg()).wrapping_sub(1);
-            let mut delimiters = chunk.any_of([delimiter]) & before_stop;
-            while delimiters != 0 {
-                self.ends.push(at + delimiters.trailing_zeros() as usize);
-                delimiters &= delimiters - 1;
+            // The loop over delimiters is hard to predict, so it takes several chunks at once.
+            let (mut stops, mut delimiters) = (0u64, 0u64);
+            for offset in (0..STRIDE).step_by(Chunk::LEN) {
+                let chunk = Chunk::load(bytes, at + offset);
+                stops |= u64::from(chunk.any_of([b'\n', b'"'])) << offset;
+                delimiters |= u64::from(chunk.any_of([delimiter])) << offset;
             }
+            delimiters &= (stops & stops.wrapping_neg()).wrapping_sub(1);
+            self.ends.extend((0..delimiters.count_ones()).map(|_| {
+                let end = at + delimiters.trailing_zeros() as usize;
+                delimiters &= delimiters - 1;
+                end
+            }));
             if stops != 0 {
                 let stop = at + stops.trailing_zeros() as usize;
                 if byte_at(bytes, stop) == b'"' {
@@ -36,11 +47,12 @@ impl Cells {
                 self.ends.push(stop);
                 return Ok(stop);
             }
-            at += Chunk::LEN;
+            at += STRIDE;
         }
     }
 
     /// Goes on a cell at a time, which copes with quotes.
+    #[inline(never)]
     fn scan_rest(&mut self, bytes: &[u8], delimiter: u8, extent: Extent) -> Scanned {
         let skip_padding = |mut at: usize| {
             while matches!(bytes.get(at), Some(&b @ (b' ' | b'\t' | b'\r')) if b != delimiter) {
@@ -113,10 +125,13 @@ pub(crate) fn bare(spelling: &str) -> (&str, bool) {
     }
 }
 
-/// The text of each cell in `row`, or none if it is malformed.
+/// The text of each cell in `row`, or none if it is malformed or absurdly wide.
 pub(crate) fn split(row: &str, delimiter: u8) -> Option<Vec<Cow<'_, str>>> {
     let mut cells = Cells::default();
-    cells.scan(row.as_bytes(), delimiter, Extent::Lines).ok()?;
+    cells
+        .scan(row.as_bytes(), delimiter, Extent::Lines)
+        .ok()
+        .filter(|_| cells.len() <= MAX_COLUMNS)?;
     let text = |spelling| match bare(spelling) {
         (text, true) => Cow::Owned(text.replace("\"\"", "\"")),
         (text, false) => Cow::Borrowed(text),
@@ -132,7 +147,7 @@ mod tests {
 
     proptest! {
         #[test]
-        fn the_wide_path_agrees_with_the_one_that_goes_by_cells(row in "[a,,, \"\n]{0,3}[ab, ]{0,50}[a,\"\n]{0,9}") {
+        fn the_wide_path_agrees_with_the_one_that_goes_by_cells(row in "[a,,, \"\n]{0,3}[ab, ]{0,150}[a,\"\n]{0,9}") {
             let (mut wide, mut plain) = (Cells::default(), Cells::default());
             let end = wide.scan(row.as_bytes(), b',', Extent::Line);
             prop_assert_eq!(end, plain.scan_rest(row.as_bytes(), b',', Extent::Line));

@@ -4,7 +4,7 @@
 //! Invariant: a fact is set once, and the splitter holds back a row that needs a fact until it is
 //! set or never will be. So a row reads the same however far the survey has got.
 
-use std::sync::Arc;
+use std::sync::OnceLock;
 
 use super::cell::{Readings, is_gap, is_number, non_finite};
 use super::scan::{Cells, bare};
@@ -20,19 +20,32 @@ const WINDOW: usize = 4 << 20;
 /// For how many rows a stream is held to learn what a column that starts with gaps holds.
 const STREAM_PATIENCE: usize = 16;
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Facts {
-    pub(super) decimal: Option<Decimal>,
-    /// Whether the user named the decimal mark, which then holds between semicolons too.
-    pub(super) is_decimal_given: bool,
-    pub(super) date_order: Option<DateOrder>,
-    /// By column; a column that is not listed holds numbers.
-    pub(super) holds_text: Vec<bool>,
+/// The survey sets these while parsers read them.
+#[derive(Debug)]
+pub(super) struct Facts {
+    pub(super) decimal: OnceLock<Decimal>,
+    pub(super) date_order: OnceLock<DateOrder>,
+    holds_text: Vec<OnceLock<bool>>,
+}
+
+impl Facts {
+    pub(super) fn new(decimal: Option<Decimal>, width: usize) -> Self {
+        let decimal = decimal.map_or_else(OnceLock::new, OnceLock::from);
+        Facts { decimal, date_order: OnceLock::new(), holds_text: vec![OnceLock::new(); width] }
+    }
+
+    #[inline]
+    pub(super) fn has_decimal_comma(&self) -> bool {
+        self.decimal.get() == Some(&Decimal::Comma)
+    }
+
+    pub(super) fn holds_text(&self, column: usize) -> bool {
+        self.holds_text[column].get() == Some(&true)
+    }
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Survey {
-    pub(crate) facts: Arc<Facts>,
     is_stored: bool,
     bytes_left: usize,
     rows: usize,
@@ -43,18 +56,12 @@ pub(crate) struct Survey {
     unknown_columns: Vec<(usize, Option<usize>)>,
     seeks_order: bool,
     needs_order: bool,
+    seeks_decimal: bool,
     needs_decimal: bool,
 }
 
 impl Survey {
     pub(crate) fn new(plan: &Plan, table: &Table, is_stored: bool) -> Self {
-        let decimal = plan.options.decimal;
-        let mut facts = Facts { decimal, is_decimal_given: decimal.is_some(), ..Facts::default() };
-        if table.is_influx {
-            facts.decimal.get_or_insert(Decimal::Point);
-            return Survey { facts: facts.into(), ..Survey::default() };
-        }
-        facts.holds_text = vec![false; table.columns.len()];
         let wants_all =
             table.pivot.is_some() || plan.wants.iter().any(|w| matches!(w, Want::Whole));
         let mut is_wanted = vec![wants_all; table.columns.len()];
@@ -65,7 +72,7 @@ impl Survey {
         }
         let is_open = |&i: &usize| is_wanted[i] && table.columns[i].forced.is_none();
         Survey {
-            facts: facts.into(),
+            seeks_decimal: table.facts.decimal.get().is_none(),
             is_stored,
             bytes_left: WINDOW,
             unknown_columns: (0..is_wanted.len()).filter(is_open).map(|i| (i, None)).collect(),
@@ -80,26 +87,24 @@ impl Survey {
     /// Whether there is more to learn.
     pub(crate) fn is_open(&self) -> bool {
         self.bytes_left > 0
-            && (self.seeks_order
-                || self.facts.decimal.is_none()
-                || !self.unknown_columns.is_empty())
+            && (self.seeks_order || self.seeks_decimal || !self.unknown_columns.is_empty())
     }
 
     /// Whether some row seen so far needs a fact that a later row may bring.
     pub(crate) fn is_waiting(&self) -> bool {
         self.is_open()
             && ((self.needs_order && self.seeks_order)
-                || (self.needs_decimal && self.facts.decimal.is_none())
+                || (self.needs_decimal && self.seeks_decimal)
                 || self.unknown_columns.iter().any(|(_, first_gap)| first_gap.is_some()))
     }
 
-    /// Counts input that is not a row, so that no amount of it is held.
-    pub(crate) fn pass(&mut self, bytes: usize) {
-        self.bytes_left = self.bytes_left.saturating_sub(bytes);
+    /// Gives up, so that no row is held any longer.
+    pub(crate) fn close(&mut self) {
+        self.bytes_left = 0;
     }
 
     pub(crate) fn observe(&mut self, table: &Table, row: &[u8]) {
-        self.pass(row.len() + 1);
+        self.bytes_left = self.bytes_left.saturating_sub(row.len() + 1);
         let wants_more = self.seeks_order || !self.unknown_columns.is_empty();
         let other_mark = if table.delimiter == b',' { b'"' } else { b',' };
         if !wants_more && memchr::memchr2(b'.', other_mark, row).is_none() {
@@ -111,16 +116,16 @@ impl Survey {
             return;
         }
         self.rows += 1;
-        self.observe_kinds(&row);
-        if self.facts.decimal.is_none() {
+        self.observe_kinds(table, &row);
+        if self.seeks_decimal {
             self.observe_numbers(table, &row);
         }
         if let Some(index) = table.time.filter(|_| self.seeks_order) {
-            self.observe_time(bare(self.cells.get(&row, index)).0);
+            self.observe_time(table, bare(self.cells.get(&row, index)).0);
         }
     }
 
-    fn observe_kinds(&mut self, row: &str) {
+    fn observe_kinds(&mut self, table: &Table, row: &str) {
         self.unknown_columns.retain_mut(|(index, first_gap)| {
             let text = bare(self.cells.get(row, *index)).0.trim_ascii();
             if is_gap(text) || non_finite(text).is_some() {
@@ -131,7 +136,7 @@ impl Survey {
                     return true;
                 }
                 let is_text = !is_number(text) && number::truth(text).is_none();
-                Arc::make_mut(&mut self.facts).holds_text[*index] = is_text;
+                table.facts.holds_text[*index].get_or_init(|| is_text);
                 return false;
             }
             self.is_stored || first_gap.is_none_or(|first| self.rows - first < STREAM_PATIENCE)
@@ -160,19 +165,21 @@ impl Survey {
             }
         }
         let decimal = match (shows_point, shows_comma) {
+            (false, true) if assumes_point && table.delimiter == b',' => Some(Decimal::Point),
             (false, true) => Some(Decimal::Comma),
             (true, _) => Some(Decimal::Point),
             (false, false) => assumes_point.then_some(Decimal::Point),
         };
-        if decimal.is_some() {
-            Arc::make_mut(&mut self.facts).decimal = decimal;
+        if let Some(decimal) = decimal {
+            table.facts.decimal.get_or_init(|| decimal);
+            self.seeks_decimal = false;
         }
     }
 
-    fn observe_time(&mut self, text: &str) {
+    fn observe_time(&mut self, table: &Table, text: &str) {
         match order_clue(text.trim_ascii()) {
             Some(OrderClue::Shows(order)) => {
-                Arc::make_mut(&mut self.facts).date_order = Some(order);
+                table.facts.date_order.get_or_init(|| order);
                 self.seeks_order = false;
             }
             Some(OrderClue::Needs) => self.needs_order = true,

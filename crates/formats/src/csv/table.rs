@@ -4,8 +4,9 @@ use ahash::{AHashMap, AHashSet};
 
 use super::cell::unguarded;
 use super::scan::{Cells, split};
-use crate::FieldType;
+use super::survey::Facts;
 use crate::plan::{Plan, UNWANTED, Want};
+use crate::{Decimal, FieldType};
 
 #[derive(Debug)]
 pub(crate) struct Table {
@@ -13,13 +14,14 @@ pub(crate) struct Table {
     pub(crate) columns: Vec<Column>,
     /// The annotation rows, then the row of names.
     pub(crate) rows: Vec<String>,
-    /// Whether InfluxDB wrote it, so that another table may follow.
-    pub(crate) is_influx: bool,
+    pub(super) facts: Facts,
     /// The columns up to the last that has a name. A row must reach that far.
     pub(super) named_width: usize,
     /// For each slot, the column that its name selects.
     pub(super) sources: Vec<Option<usize>>,
-    pub(super) time: Option<usize>,
+    /// The same, if that column is typed by how its cells look.
+    pub(super) untyped_sources: Vec<Option<usize>>,
+    pub(crate) time: Option<usize>,
     pub(super) measurement: Option<usize>,
     /// The columns `_field` and `_value`.
     pub(super) pivot: Option<(usize, usize)>,
@@ -107,15 +109,25 @@ impl Table {
             Want::Measurement(_) => measurement,
             Want::Whole | Want::Series => None,
         };
+        let untyped_source = |want: &Want| {
+            let is_untyped =
+                |column: &Column| column.forced.is_none() && column.declared == Declared::Nothing;
+            source(want)
+                .filter(|&index| matches!(want, Want::Field(_)) && is_untyped(&columns[index]))
+        };
         Some(Table {
+            untyped_sources: plan.wants.iter().map(untyped_source).collect(),
             sources: plan.wants.iter().map(source).collect(),
             pivot: find("_field").zip(find("_value")),
             named_width: columns
                 .iter()
                 .rposition(|c| !c.name.is_empty())
                 .map_or(0, |last| last + 1),
+            facts: Facts::new(
+                plan.options.decimal.or(is_influx.then_some(Decimal::Point)),
+                columns.len(),
+            ),
             delimiter,
-            is_influx,
             time,
             measurement,
             columns,

@@ -10,17 +10,20 @@ use crate::error::{Flaw, Scanned, flaw};
 use crate::keys::{KeyId, Keys, Link};
 use crate::plan::{Name, Plan, TIME_TARGETS, Target, UNWANTED, Want};
 use crate::record::{record, series};
-use crate::search::{Extent, Span};
+use crate::search::{Extent, Span, has_backslash};
 use crate::time::field_time;
 use crate::{Cause, FieldType, number};
-use scan::{EXPECTED_KEY, EXPECTED_MEMBER, Scanner};
+use scan::{EXPECTED_MEMBER, Scanner};
 
 pub(crate) const EXPECTED_OBJECT: &str = "expected an object, which starts with `{`";
 
 #[derive(Debug)]
 pub(crate) struct JsonReader {
-    /// Each key's target as a field, and as a time field.
+    /// All that stands between two values, such as `, "key": `, with the key's target as a field
+    /// and as a time field.
     keys: Keys<[Target; 2]>,
+    /// What the keys were learnt under, which decides whether they may hold newlines.
+    extent: Extent,
     found: Vec<Span>,
     wants_time: bool,
 }
@@ -28,11 +31,16 @@ pub(crate) struct JsonReader {
 impl JsonReader {
     pub(crate) fn new(plan: &Plan) -> Self {
         let found = vec![Span::default(); plan.target_count()];
-        JsonReader { keys: Keys::default(), found, wants_time: plan.wants_time() }
+        JsonReader {
+            keys: Keys::default(),
+            extent: Extent::Line,
+            found,
+            wants_time: plan.wants_time(),
+        }
     }
 
     /// Checks the message at the start of `text`, and returns where its last line ends.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn scan(
         &mut self,
         plan: &Plan,
@@ -41,15 +49,29 @@ impl JsonReader {
         arena: &Arena,
     ) -> Scanned {
         let scanner = Scanner { bytes: text.as_bytes(), extent, max_depth: plan.max_depth() };
+        if std::mem::replace(&mut self.extent, extent) != extent {
+            self.keys.forget();
+        }
         self.keys.forget_if_full();
         self.found.fill(Span::default());
-        let closer = match scanner.token(0) {
-            (b'{', at) if scanner.max_depth == 0 => return flaw(at, Flaw::TOO_DEEP),
-            (b'{', at) => match scanner.token(at + 1) {
-                (b'}', closer) => closer,
-                (_, first_key) => self.members(plan, text, scanner, first_key, arena)?,
-            },
-            (_, at) => return flaw(at, EXPECTED_OBJECT),
+        let (mut id, mut at) = (KeyId::START, 0);
+        let closer = loop {
+            id = match self.keys.guess(id, Link::Sibling, scanner.bytes, at) {
+                Some(id) => id,
+                None => match scanner.token(at) {
+                    (b'}', closer) if at > 0 => break closer,
+                    _ => match self.learn(plan, id, text, at, arena)? {
+                        Some(id) => id,
+                        None => break scanner.token(scanner.token(0).1 + 1).1,
+                    },
+                },
+            };
+            let key = self.keys.get(id);
+            let (first, start) = scanner.token(at + key.len);
+            at = scanner.value(first, start, 1)?;
+            if key.meaning != [UNWANTED; 2] {
+                key.meaning.iter().for_each(|&target| self.found[target] = Span { start, end: at });
+            }
         };
         match scanner.token(closer + 1) {
             (b'\n', end) => Ok(end),
@@ -57,36 +79,8 @@ impl JsonReader {
         }
     }
 
-    /// Returns the position of the closing brace.
-    #[inline(always)]
-    fn members(
-        &mut self,
-        plan: &Plan,
-        text: &str,
-        scanner: Scanner<'_>,
-        mut at: usize,
-        arena: &Arena,
-    ) -> Scanned {
-        let mut id = KeyId::START;
-        loop {
-            id = match self.keys.guess(id, Link::Sibling, scanner.bytes, at) {
-                Some(id) => id,
-                None => self.learn(plan, id, text, at, arena)?,
-            };
-            let key = self.keys.get(id);
-            let (first, start) = scanner.colon(at + key.len)?;
-            let end = scanner.value(first, start, 1)?;
-            if key.meaning != [UNWANTED; 2] {
-                key.meaning.iter().for_each(|&target| self.found[target] = Span { start, end });
-            }
-            at = match scanner.token(end) {
-                (b',', comma) => scanner.token(comma + 1).1,
-                (b'}', closer) => return Ok(closer),
-                (_, at) => return flaw(at, EXPECTED_MEMBER),
-            };
-        }
-    }
-
+    /// Scans from the start of the text, or from the end of a value, up to the next value. `None`
+    /// is an object with no members.
     #[inline(never)]
     fn learn(
         &mut self,
@@ -95,21 +89,27 @@ impl JsonReader {
         text: &str,
         at: usize,
         arena: &Arena,
-    ) -> Scanned<KeyId> {
-        if !text.as_bytes()[at..].starts_with(b"\"") {
-            return flaw(at, EXPECTED_KEY);
-        }
-        let quoted = &text[at..Scanner::trusting(text).string(at)?];
-        let Ok(name) = tree::string(quoted, arena) else {
+    ) -> Scanned<Option<KeyId>> {
+        let scanner =
+            Scanner { bytes: text.as_bytes(), extent: self.extent, max_depth: plan.max_depth() };
+        let mark = match (scanner.token(at), at) {
+            ((b'{', brace), 0) if scanner.max_depth == 0 => return flaw(brace, Flaw::TOO_DEEP),
+            ((b'{', brace), 0) if scanner.token(brace + 1).0 == b'}' => return Ok(None),
+            ((b'{', mark), 0) | ((b',', mark), 1..) => mark,
+            ((_, at), 0) => return flaw(at, EXPECTED_OBJECT),
+            ((_, at), _) => return flaw(at, EXPECTED_MEMBER),
+        };
+        let (key, value) = scanner.key(mark + 1)?;
+        let Ok(name) = tree::string(&text[key.start..key.end], arena) else {
             return flaw(at, "a key is over the `memory` limit");
         };
-        Ok(self.keys.learn(previous, Link::Sibling, 0, quoted.as_bytes(), || {
-            [plan.target(name), if self.wants_time { plan.time_target(name) } else { UNWANTED }]
-        }))
+        let time_target = || if self.wants_time { plan.time_target(name) } else { UNWANTED };
+        let meaning = || [plan.target(name), time_target()];
+        Ok(Some(self.keys.learn((previous, Link::Sibling), 0, scanner.bytes, at..value, meaning)))
     }
 
     /// Converts what the last scan found in `text`.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn fill<'a>(
         &self,
         plan: &Plan,
@@ -118,28 +118,43 @@ impl JsonReader {
         slots: &mut [Value<'a>],
     ) -> Result<(), Cause> {
         for (want, slot) in plan.wants.iter().zip(slots) {
-            *slot = match want {
-                Want::Field(name) | Want::Measurement(name) => {
-                    match self.find(name, text, arena)? {
-                        None => Value::Missing,
-                        Some("null") if !plan.options.null_is_value => Value::Missing,
-                        Some(json) => field(&name.text, json, name.forced, arena)?,
-                    }
-                }
-                Want::Written(name) => match self.find(name, text, arena)? {
-                    None | Some("null") => Value::Missing,
-                    Some(json) => Value::Str(tree::written(json, arena)?),
-                },
-                Want::Time(name) => self.time(plan, name.as_ref(), text, arena)?,
-                Want::Whole => whole(plan, text, arena)?,
-                Want::Series => {
-                    let measurement = tree::descend(text.trim_start(), "_measurement", arena)?;
-                    let measurement = measurement.map(|m| tree::written(m, arena)).transpose()?;
-                    series(measurement, tags(text, arena)?, arena)?
-                }
-            };
+            if let Want::Field(Name { target, forced: None, .. }) = want
+                && let Some(value) = self.found[*target].of(text).and_then(plain_value)
+            {
+                *slot = value;
+            } else {
+                *slot = self.select(plan, want, text, arena)?;
+            }
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn select<'a>(
+        &self,
+        plan: &Plan,
+        want: &Want,
+        text: &'a str,
+        arena: &'a Arena,
+    ) -> Result<Value<'a>, Cause> {
+        Ok(match want {
+            Want::Field(name) | Want::Measurement(name) => match self.find(name, text, arena)? {
+                None => Value::Missing,
+                Some("null") if !plan.options.null_is_value => Value::Missing,
+                Some(json) => field(&name.text, json, name.forced, arena)?,
+            },
+            Want::Written(name) => match self.find(name, text, arena)? {
+                None | Some("null") => Value::Missing,
+                Some(json) => Value::Str(tree::written(json, arena)?),
+            },
+            Want::Time(name) => self.time(plan, name.as_ref(), text, arena)?,
+            Want::Whole => whole(plan, text, arena)?,
+            Want::Series => {
+                let measurement = tree::descend(text.trim_start(), "_measurement", arena)?;
+                let measurement = measurement.map(|m| tree::written(m, arena)).transpose()?;
+                series(measurement, tags(text, arena)?, arena)?
+            }
+        })
     }
 
     #[inline(always)]
@@ -178,6 +193,15 @@ impl JsonReader {
         };
         let name = name.map_or("time", |name| &name.text);
         field_time(name, tree::written(json, arena)?, &plan.options, None).map(Value::Time)
+    }
+}
+
+/// The common values, which need no arena and cannot fail: numbers, and strings without escapes.
+#[inline(always)]
+fn plain_value(json: &str) -> Option<Value<'_>> {
+    match json.strip_prefix('"') {
+        Some(rest) => rest.strip_suffix('"').filter(|text| !has_backslash(text)).map(Value::Str),
+        None => number::float(json).map(Value::Float),
     }
 }
 

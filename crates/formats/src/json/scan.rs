@@ -5,9 +5,8 @@
 use smallvec::SmallVec;
 
 use crate::error::{Flaw, Scanned, flaw};
-use crate::search::{Extent, byte_at, find, skip_digits};
+use crate::search::{Extent, Span, byte_at, find, skip_decimal, skip_digits};
 
-pub(crate) const EXPECTED_KEY: &str = "expected a key in double quotes";
 pub(crate) const EXPECTED_MEMBER: &str = "expected `,` or `}`";
 
 #[derive(Clone, Copy, Debug)]
@@ -85,12 +84,12 @@ impl<'a> Scanner<'a> {
 
     #[inline(always)]
     fn number(&self, start: usize) -> Scanned {
-        let mut at = self.digits(start)?;
-        if byte_at(self.bytes, start) == b'0' && at > start + 1 {
-            return flaw(start, "a number cannot start with 0");
+        let (whole, mut at) = skip_decimal(self.bytes, start);
+        if whole == start || at == whole + 1 {
+            return flaw(if whole == start { start } else { at }, "expected a digit");
         }
-        if byte_at(self.bytes, at) == b'.' {
-            at = self.digits(at + 1)?;
+        if self.bytes[start] == b'0' && whole > start + 1 {
+            return flaw(start, "a number cannot start with 0");
         }
         if matches!(byte_at(self.bytes, at), b'e' | b'E') {
             let sign = matches!(byte_at(self.bytes, at + 1), b'+' | b'-');
@@ -99,7 +98,6 @@ impl<'a> Scanner<'a> {
         Ok(at)
     }
 
-    #[inline(always)]
     fn digits(&self, at: usize) -> Scanned {
         match skip_digits(self.bytes, at) {
             end if end == at => flaw(at, "expected a digit"),
@@ -116,24 +114,20 @@ impl<'a> Scanner<'a> {
         flaw(if word.starts_with(rest) { self.bytes.len() } else { at }, "expected a value")
     }
 
-    /// The first byte of the value after a key that ends at `at`, and its position.
-    #[inline(always)]
-    pub(crate) fn colon(&self, at: usize) -> Scanned<(u8, usize)> {
-        match self.token(at) {
-            (b':', at) => Ok(self.token(at + 1)),
+    /// The key at the next token, in its quotes, and the position of its value.
+    #[inline]
+    pub(crate) fn key(&self, at: usize) -> Scanned<(Span, usize)> {
+        let key = match self.token(at) {
+            (b'"', start) => Span { start, end: self.string(start)? },
+            (_, at) => return flaw(at, "expected a key in double quotes"),
+        };
+        match self.token(key.end) {
+            (b':', colon) => Ok((key, self.token(colon + 1).1)),
             (_, at) => flaw(at, "expected `:`"),
         }
     }
 
-    /// Skips the key at the next token and its colon.
-    #[inline]
-    pub(crate) fn key(&self, at: usize) -> Scanned<(u8, usize)> {
-        match self.token(at) {
-            (b'"', at) => self.colon(self.string(at)?),
-            (_, at) => flaw(at, EXPECTED_KEY),
-        }
-    }
-
+    #[inline(never)]
     fn container(&self, start: usize, depth: usize) -> Scanned {
         let mut closers = SmallVec::<[u8; 128]>::new();
         let (mut first, mut at) = (self.bytes[start], start);
@@ -161,7 +155,7 @@ impl<'a> Scanner<'a> {
                     (_, at) if closer == b'}' => return flaw(at, EXPECTED_MEMBER),
                     (_, at) => return flaw(at, "expected `,` or `]`"),
                 };
-                break if closer == b'}' { self.key(item)? } else { self.token(item) };
+                break self.token(if closer == b'}' { self.key(item)?.1 } else { item });
             };
         }
     }

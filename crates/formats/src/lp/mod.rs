@@ -36,7 +36,7 @@ impl PointReader {
 
     /// Converts what the last scan found in `text`. Returns the slots of the names that are both
     /// a tag and a field, which hold the field.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn fill<'a>(
         &self,
         plan: &Plan,
@@ -83,10 +83,10 @@ impl PointReader {
     }
 
     fn time(&self, plan: &Plan, text: &str) -> Result<i64, Cause> {
-        let Some(stamp) = self.0.timestamp.of(text) else {
-            return Ok(plan.options.now.unwrap_or_else(now));
-        };
         let unit = plan.options.precision.map_or(1, |unit| 10i64.pow(unit.exponent()));
+        let Some(stamp) = self.0.timestamp.of(text) else {
+            return Ok(plan.options.now.unwrap_or_else(now) / unit * unit);
+        };
         let nanos = stamp.parse().ok().and_then(|count: i64| count.checked_mul(unit));
         nanos.ok_or_else(|| Cause::value("time", stamp, "is out of range at this `--precision`"))
     }

@@ -3,7 +3,7 @@
 use telexpr_core::{Arena, Fault};
 
 use super::scan::{field_value, name_end};
-use crate::search::{Extent, byte_at, skip_blanks};
+use crate::search::{Extent, byte_at, has_backslash, skip_blanks};
 
 /// A key and a value, as they are spelled.
 pub(crate) type Pair<'a> = (&'a str, &'a str);
@@ -70,7 +70,7 @@ pub(super) fn string<'a>(quoted: &'a str, arena: &'a Arena) -> Result<&'a str, F
 
 #[inline]
 fn unescaped<'a>(text: &'a str, escapable: &[u8], arena: &'a Arena) -> Result<&'a str, Fault> {
-    if text.bytes().all(|byte| byte != b'\\') {
+    if !has_backslash(text) {
         return Ok(text);
     }
     let mut plain = arena.text();

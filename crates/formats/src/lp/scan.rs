@@ -7,7 +7,7 @@
 use crate::error::{Scanned, flaw};
 use crate::keys::{KeyId, Keys, Link};
 use crate::plan::{Target, UNWANTED};
-use crate::search::{Extent, Span, byte_at, find, skip_blanks, skip_digits};
+use crate::search::{Extent, Span, byte_at, find, skip_blanks, skip_decimal, skip_digits};
 
 /// InfluxDB's bound on the measurement, the tags and one field key together.
 const MAX_KEY: usize = 65_535 - 4;
@@ -43,7 +43,7 @@ impl Scanner {
 
     /// Checks the point at the start of `bytes`, and returns where its last line ends.
     /// `target` is asked about each new key, as it is spelled.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn scan(
         &mut self,
         bytes: &[u8],
@@ -104,8 +104,8 @@ impl Scanner {
         if byte_at(bytes, end) == b'\n' {
             return flaw(end, "the point has no fields");
         }
-        let spelling = &bytes[start..=end];
-        Ok(self.keys.learn(self.measurement, Link::Sibling, 0, spelling, Meaning::default))
+        let after = (self.measurement, Link::Sibling);
+        Ok(self.keys.learn(after, 0, bytes, start..end + 1, Meaning::default))
     }
 
     #[inline(always)]
@@ -118,14 +118,26 @@ impl Scanner {
         at: usize,
         target: impl Fn(&[u8]) -> Target,
     ) -> Scanned<KeyId> {
-        if let Some(id) = self.keys.guess(previous, link, bytes, at) {
-            return Ok(id);
+        match self.keys.guess(previous, link, bytes, at) {
+            Some(id) => Ok(id),
+            None => self.learn_key((previous, link), section, bytes, at, target),
         }
-        let spelling = key_spelling(bytes, at, section)?;
+    }
+
+    #[inline(never)]
+    fn learn_key(
+        &mut self,
+        after: (KeyId, Link),
+        section: Section,
+        bytes: &[u8],
+        at: usize,
+        target: impl Fn(&[u8]) -> Target,
+    ) -> Scanned<KeyId> {
+        let equals = key_end(bytes, at, section)?;
         // Each measurement has keys of its own, so that it keeps their order to itself.
         let scope = self.measurement.0 * 2 + section as u32;
-        let meaning = || Meaning { target: target(&spelling[..spelling.len() - 1]), last_point: 0 };
-        Ok(self.keys.learn(previous, link, scope, spelling, meaning))
+        let meaning = || Meaning { target: target(&bytes[at..equals]), last_point: 0 };
+        Ok(self.keys.learn(after, scope, bytes, at..equals + 1, meaning))
     }
 
     #[inline(always)]
@@ -170,12 +182,12 @@ impl Scanner {
     }
 }
 
-/// A key with its `=`.
-#[inline(never)]
-fn key_spelling(bytes: &[u8], at: usize, section: Section) -> Scanned<&[u8]> {
+/// The position of the `=` after a key.
+#[inline(always)]
+fn key_end(bytes: &[u8], at: usize, section: Section) -> Scanned {
     let end = name_end(bytes, at, [b',', b' ', b'=', b'\n']);
     match (byte_at(bytes, end), section) {
-        (b'=', _) if end > at => Ok(&bytes[at..=end]),
+        (b'=', _) if end > at => Ok(end),
         (_, Section::Tags) => flaw(at, "expected a tag, as in `host=a`"),
         (_, Section::Fields) => flaw(at, "expected a field, as in `value=1`"),
     }
@@ -206,12 +218,15 @@ pub(super) fn field_value(bytes: &[u8], start: usize, extent: Extent) -> Scanned
 
 #[inline(always)]
 fn number(bytes: &[u8], start: usize, digits: usize) -> Scanned {
-    let at = skip_digits(bytes, digits);
+    let (whole, at) = skip_decimal(bytes, digits);
     let suffix = byte_at(bytes, at);
     if !matches!(suffix, b'i' | b'u') {
-        return float(bytes, start, digits, at);
+        let has_digits = at - digits > usize::from(at > whole);
+        let is_plain =
+            has_digits && suffix | 0x20 != b'e' && at - digits <= f64::MAX_10_EXP as usize;
+        return if is_plain { Ok(at) } else { unusual_float(bytes, start, at) };
     }
-    if at == digits || (suffix == b'u' && digits > start) {
+    if at == digits || at > whole || (suffix == b'u' && digits > start) {
         return flaw(start, NOT_A_VALUE);
     }
     let fits = || match suffix {
@@ -224,21 +239,12 @@ fn number(bytes: &[u8], start: usize, digits: usize) -> Scanned {
     Ok(at + 1)
 }
 
-/// A float whose whole part runs from `digits` to `at`.
-#[inline(always)]
-fn float(bytes: &[u8], start: usize, digits: usize, mut at: usize) -> Scanned {
-    let has_point = byte_at(bytes, at) == b'.';
-    if has_point {
-        at = skip_digits(bytes, at + 1);
-    }
-    let has_digits = at - digits > usize::from(has_point);
-    let has_exponent = matches!(byte_at(bytes, at), b'e' | b'E');
-    if has_exponent {
+/// A float that may have an exponent at `at`, or too many digits, or none.
+#[cold]
+fn unusual_float(bytes: &[u8], start: usize, mut at: usize) -> Scanned {
+    if matches!(byte_at(bytes, at), b'e' | b'E') {
         at =
             skip_digits(bytes, at + 1 + usize::from(matches!(byte_at(bytes, at + 1), b'+' | b'-')));
-    }
-    if has_digits && !has_exponent && at - digits <= f64::MAX_10_EXP as usize {
-        return Ok(at);
     }
     match parse::<f64>(&bytes[start..at]) {
         Some(number) if number.is_finite() => Ok(at),
@@ -283,8 +289,8 @@ fn parse<T: std::str::FromStr>(bytes: &[u8]) -> Option<T> {
 pub(crate) fn resembles_point(line: &[u8]) -> bool {
     let mut at = name_end(line, 0, [b',', b' ', b'\t', b'\n']);
     while byte_at(line, at) == b',' {
-        let Ok(key) = key_spelling(line, at + 1, Section::Tags) else { return false };
-        at = name_end(line, at + 1 + key.len(), [b',', b' ', b'\n']);
+        let Ok(equals) = key_end(line, at + 1, Section::Tags) else { return false };
+        at = name_end(line, equals + 1, [b',', b' ', b'\n']);
     }
-    byte_at(line, at) == b' ' && key_spelling(line, skip_blanks(line, at), Section::Fields).is_ok()
+    byte_at(line, at) == b' ' && key_end(line, skip_blanks(line, at), Section::Fields).is_ok()
 }

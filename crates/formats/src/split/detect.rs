@@ -13,8 +13,8 @@ use crate::csv::header::{self, Layout};
 use crate::csv::{Table, starts_influx_table};
 use crate::error::Excerpt;
 use crate::json::scan::Scanner;
-use crate::lp::resembles_point;
-use crate::plan::Plan;
+use crate::lp::{self, resembles_point};
+use crate::plan::{Plan, UNWANTED};
 use crate::search::{Extent, line_end};
 
 const SAMPLE_LINES: usize = 64;
@@ -116,7 +116,8 @@ fn judge(plan: &Plan, lines: &[&str], is_final: bool) -> Option<Verdict> {
     }
     let layout = header::find(plan, lines, is_final).filter(|_| content().next().is_some());
     if plan.options.format.is_none()
-        && let Some(format) = content().find_map(resemblance)
+        && let Some(format) =
+            content().next().and_then(resemblance).or_else(|| content().find_map(certainty))
     {
         // A title can look like a point, and a damaged first line like a title.
         let votes = content().filter(|line| resemblance(line) == Some(format)).count();
@@ -133,6 +134,17 @@ fn resemblance(line: &str) -> Option<Format> {
         [b'{', rest @ ..] if rest.trim_ascii_start().starts_with(b"\"") => Some(Format::JsonLines),
         bytes => resembles_point(bytes).then_some(Format::LineProtocol),
     }
+}
+
+/// Below the first line, a resemblance may be that of a row of CSV, and more is asked.
+fn certainty(line: &str) -> Option<Format> {
+    resemblance(line).filter(|format| match format {
+        Format::LineProtocol => {
+            lp::Scanner::default().scan(line.as_bytes(), Extent::Line, |_| UNWANTED).is_ok()
+        }
+        Format::JsonLines => line.ends_with('}'),
+        _ => true,
+    })
 }
 
 /// The first lines of the input. A quoted cell that runs over a few lines keeps them together.
@@ -194,7 +206,7 @@ fn row_length(bytes: &[u8], is_all: bool) -> Option<usize> {
     let is_open = |end: usize| memchr::memchr_iter(b'"', &bytes[..end]).count() % 2 == 1;
     let first_end = complete_line(0)?;
     let last_quote = memchr::memrchr(b'"', &bytes[..first_end]);
-    let opens_cell = last_quote.is_some_and(|at| at == 0 || b",;\t|".contains(&bytes[at - 1]));
+    let opens_cell = last_quote.is_some_and(|at| at == 0 || b",;\t|\"".contains(&bytes[at - 1]));
     if !opens_cell || !is_open(first_end) {
         return Some(first_end);
     }

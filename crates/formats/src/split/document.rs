@@ -8,7 +8,7 @@ use telexpr_core::Limit;
 
 use super::{Cuts, Kind, Window};
 use crate::Cause;
-use crate::error::{Flaw, Scanned, flaw};
+use crate::error::{Excerpt, Flaw, Scanned, flaw};
 use crate::json::EXPECTED_OBJECT;
 use crate::json::scan::{EXPECTED_MEMBER, Scanner};
 use crate::plan::Plan;
@@ -142,7 +142,8 @@ impl Document {
             }
             Ok(length) => {
                 self.failed_indent = None;
-                cuts.mark(cuts.framed + length, kind);
+                let errors = reported_errors(&bytes[..length]).map(Kind::Refused);
+                cuts.mark(cuts.framed + length, errors.unwrap_or(kind));
                 return Some(());
             }
             Err(flaw) => {
@@ -160,11 +161,19 @@ impl Document {
 }
 
 fn trailing_member(scanner: Scanner<'_>) -> Scanned {
-    let (first, start) = scanner.key(0)?;
+    let (first, start) = scanner.token(scanner.key(0)?.1);
     match scanner.token(scanner.value(first, start, 0)?) {
         (b',' | b'}', end) => Ok(end),
         (_, at) => flaw(at, EXPECTED_MEMBER),
     }
+}
+
+/// A reply that lists errors is incomplete, which must not pass in silence.
+fn reported_errors(member: &[u8]) -> Option<Cause> {
+    let errors = member.strip_prefix(b"\"errors\"")?.trim_ascii().strip_prefix(b":")?.trim_ascii();
+    let errors = String::from_utf8_lossy(errors);
+    let text = format_args!("the reply reports errors: {}", Excerpt(&errors));
+    errors.contains('"').then(|| Cause::malformed(text))
 }
 
 /// The length of `{"result":[`, if `bytes` start so and an object or nothing follows. The outer

@@ -10,12 +10,24 @@ use telexpr_core::Limit;
 
 use super::decode::repair;
 use super::{Cuts, Kind, Window};
+use crate::csv::header::starts_with_time_name;
 use crate::csv::scan::Cells;
 use crate::csv::{Survey, Table, starts_influx_table};
 use crate::error::{Scanned, flaw};
 use crate::plan::{Plan, UNWANTED};
 use crate::search::{Extent, line_end};
 use crate::{Cause, lp};
+
+/// For how many lines a stream's table without times may still prove to be a preamble.
+const PREAMBLE_LINES: usize = 32;
+
+/// Why framing stopped short of the last whole line.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Halt {
+    NeedsInput,
+    /// What was taken for a table was the details of an export, and its header comes next.
+    NewTable,
+}
 
 #[derive(Debug)]
 pub(super) enum Lines {
@@ -30,16 +42,38 @@ pub(super) struct Rows {
     table: Option<Arc<Table>>,
     delimiter: u8,
     is_influx: bool,
+    lines_in_doubt: usize,
     cells: Cells,
 }
 
 impl Rows {
-    pub(super) fn plain(table: Arc<Table>, survey: Survey) -> Self {
-        Rows { survey, delimiter: table.delimiter, table: Some(table), ..Rows::default() }
+    /// A header is provisional if it was chosen from the first two lines of a stream.
+    pub(super) fn plain(table: Arc<Table>, survey: Survey, is_provisional: bool) -> Self {
+        let lines_in_doubt =
+            if is_provisional && table.time.is_none() { PREAMBLE_LINES } else { 0 };
+        Rows {
+            survey,
+            lines_in_doubt,
+            delimiter: table.delimiter,
+            table: Some(table),
+            ..Rows::default()
+        }
     }
 
     pub(super) fn influx(delimiter: u8) -> Self {
         Rows { delimiter, is_influx: true, ..Rows::default() }
+    }
+
+    fn observe(&mut self, row: &[u8]) {
+        self.lines_in_doubt = self.lines_in_doubt.saturating_sub(1);
+        if let Some(table) = self.table.as_ref().filter(|_| self.survey.is_open()) {
+            self.survey.observe(table, row);
+        }
+    }
+
+    fn stop_learning(&mut self) {
+        self.survey.close();
+        self.lines_in_doubt = 0;
     }
 
     /// Takes the annotations and the names of a new table. `None` asks for more input.
@@ -72,7 +106,6 @@ impl Rows {
         }
         let kind = match table {
             Ok(table) => {
-                self.survey = Survey::new(plan, &table, false);
                 let follows_table = self.table.is_some();
                 Kind::Header { table: self.table.insert(table.into()).clone(), follows_table }
             }
@@ -87,20 +120,26 @@ impl Rows {
 }
 
 impl Lines {
-    pub(super) fn frame(&mut self, plan: &Plan, window: Window<'_>, cuts: &mut Cuts) {
+    pub(super) fn frame(
+        &mut self,
+        plan: &Plan,
+        window: Window<'_>,
+        cuts: &mut Cuts,
+    ) -> Result<(), Halt> {
         while cuts.finish_refused_line(window) && cuts.framed < window.complete {
             cuts.framed = self.next_to_examine(window, cuts.framed);
-            if cuts.framed < window.complete && self.examine(plan, window, cuts).is_none() {
-                return;
+            if cuts.framed < window.complete {
+                self.examine(plan, window, cuts)?;
             }
         }
         if window.bytes.len() - cuts.framed > plan.max_message() {
             // A survey that waits must not hold the rest of a line with no end.
             if let Lines::Rows(rows) = self {
-                rows.survey.pass(usize::MAX);
+                rows.stop_learning();
             }
             cuts.refuse_line(window.bytes.len(), Cause::over(Limit::Message, &plan.options.limits));
         }
+        Ok(())
     }
 
     /// The start of the first line from `at` on that may be more than a message of one line.
@@ -108,39 +147,45 @@ impl Lines {
         let lines = &window.bytes[at..window.complete];
         let quote = match self {
             Lines::Json => None,
-            Lines::Rows(rows) if rows.is_influx || rows.survey.is_open() => return at,
+            Lines::Rows(rows)
+                if rows.is_influx || rows.survey.is_open() || rows.lines_in_doubt > 0 =>
+            {
+                return at;
+            }
             _ => memchr(b'"', lines),
         };
         let line_start = |quote| at + memrchr(b'\n', &lines[..quote]).map_or(0, |end| end + 1);
         quote.map_or(window.complete, line_start)
     }
 
-    /// Frames the line at `cuts.framed`, and any that belong to it. `None` asks for more input.
-    fn examine(&mut self, plan: &Plan, window: Window<'_>, cuts: &mut Cuts) -> Option<()> {
+    /// Frames the line at `cuts.framed`, and any that belong to it.
+    fn examine(&mut self, plan: &Plan, window: Window<'_>, cuts: &mut Cuts) -> Result<(), Halt> {
         let start = cuts.framed;
         let mut end = line_end(window.bytes, start);
         let line = &window.bytes[start..end];
         let is_oversized = line.len() > plan.max_message();
         if let Lines::Rows(rows) = self {
             if is_oversized {
-                rows.survey.pass(usize::MAX);
+                rows.stop_learning();
+            } else if rows.lines_in_doubt > 0
+                && starts_with_time_name(plan, &String::from_utf8_lossy(line))
+            {
+                return Err(Halt::NewTable);
             } else if rows.is_influx && starts_influx_table(line) {
-                return rows.header(plan, window, cuts);
+                return rows.header(plan, window, cuts).ok_or(Halt::NeedsInput);
             } else if rows.is_influx && rows.table.is_none() {
                 cuts.mark(window.after_line(end), Kind::Skipped);
-                return Some(());
+                return Ok(());
             }
         }
         if !is_oversized && self.may_end_in_quotes(line) && cuts.may_look_ahead(plan) {
-            end = self.look_ahead(plan, window, cuts, end)?;
+            end = self.look_ahead(plan, window, cuts, end).ok_or(Halt::NeedsInput)?;
         }
-        if let Lines::Rows(rows) = self
-            && let Some(table) = rows.table.as_ref().filter(|_| rows.survey.is_open())
-        {
-            rows.survey.observe(table, &window.bytes[start..end]);
+        if let Lines::Rows(rows) = self {
+            rows.observe(&window.bytes[start..end]);
         }
         cuts.framed = window.after_line(end);
-        Some(())
+        Ok(())
     }
 
     /// In a line that ends inside quotes, the last quote is an opening or an escaped one.

@@ -17,14 +17,14 @@ use std::{fmt, io, mem};
 
 use telexpr_core::Limit;
 
-use crate::csv::{Facts, Survey, Table};
+use crate::csv::{Survey, Table};
 use crate::plan::Plan;
 use crate::search::{count_lines, line_end};
 use crate::{Cause, Format};
 use decode::Source;
 use detect::Start;
 use document::Document;
-use lines::{Lines, Rows};
+use lines::{Halt, Lines, Rows};
 
 /// How much is read at once: little enough to be parsed while it is still in the cache.
 const READ_SIZE: usize = 256 << 10;
@@ -41,7 +41,6 @@ pub struct Block {
     pub(crate) format: Option<Format>,
     /// The table that the block starts in.
     pub(crate) table: Option<Arc<Table>>,
-    pub(crate) facts: Arc<Facts>,
 }
 
 impl Block {
@@ -202,7 +201,9 @@ impl<'r> Splitter<'r> {
                 continue;
             }
             examined = self.filled;
-            self.frame().inspect_err(|_| self.is_ended = true)?;
+            if let Err(error) = self.frame() {
+                (self.failure, self.is_ended) = (Some(error), true);
+            }
             let has_news = self.cuts.framed > 0 || !self.cuts.marks.is_empty();
             if has_news && (self.is_ended || !self.survey().is_some_and(Survey::is_waiting)) {
                 self.hand_over(block);
@@ -256,7 +257,12 @@ impl<'r> Splitter<'r> {
         let window = Window { bytes, complete: self.complete, is_ended: self.is_ended };
         match &mut self.framer {
             Framer::Undetected => {}
-            Framer::Lines(lines) => lines.frame(&self.plan, window, &mut self.cuts),
+            Framer::Lines(lines) => {
+                if lines.frame(&self.plan, window, &mut self.cuts) == Err(Halt::NewTable) {
+                    self.framer = Framer::Undetected;
+                    return self.frame();
+                }
+            }
             Framer::Document(document) => document.frame(&self.plan, window, &mut self.cuts),
         }
         Ok(())
@@ -296,7 +302,7 @@ impl<'r> Splitter<'r> {
                     cuts.mark(start + header.start, Kind::Skipped);
                     let kind = Kind::Header { table: table.clone(), follows_table: false };
                     cuts.mark(window.after_line(start + header.end), kind);
-                    rows(Rows::plain(table, survey))
+                    rows(Rows::plain(table, survey, !self.is_stored && self.format.is_none()))
                 }
                 Some(Start::Format(format @ Format::Json)) => {
                     (format, Framer::Document(Document::default()))
@@ -340,9 +346,7 @@ impl<'r> Splitter<'r> {
         block.first_line = self.line;
         block.format = self.format;
         block.table = self.table.clone();
-        if let Some(survey) = self.survey() {
-            block.facts = survey.facts.clone();
-        }
+
         block.newlines = count_lines(block.bytes());
         self.line += block.newlines;
         for mark in &block.marks {

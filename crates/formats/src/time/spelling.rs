@@ -30,7 +30,7 @@ pub(crate) enum DateOrder {
     MonthFirst,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Spelled {
     pub(super) date: Date,
     /// Since midnight.
@@ -40,14 +40,14 @@ pub(super) struct Spelled {
     pub(super) offset: Option<i32>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Date {
     Certain(NaiveDate),
     Numeric(NumericDate),
 }
 
 /// Three numbers with the year last.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct NumericDate {
     first: u32,
     second: u32,
@@ -76,6 +76,32 @@ impl NumericDate {
 }
 
 pub(super) fn parse(text: &str) -> Option<Spelled> {
+    usual(text.as_bytes()).or_else(|| any(text))
+}
+
+/// `2014-04-10T00:04:00`, which most times are, has its parts in fixed places.
+fn usual(text: &[u8]) -> Option<Spelled> {
+    let (head, rest) = text.split_first_chunk::<19>()?;
+    let [_, _, _, _, b'-', _, _, b'-', _, _, b'T' | b' ', _, _, b':', _, _, b':', _, _] = head
+    else {
+        return None;
+    };
+    let digit = |at: usize| char::from(head[at]).to_digit(10);
+    let pair =
+        |at: usize, bound: u32| Some(digit(at)? * 10 + digit(at + 1)?).filter(|&n| n < bound);
+    let date = certain((pair(0, 100)? * 100 + pair(2, 100)?) as i32, pair(5, 13)?, pair(8, 32)?)?;
+    let seconds = pair(11, 24)? * 3600 + pair(14, 60)? * 60 + pair(17, 60)?;
+    let mut cursor = Cursor(rest);
+    let nanos = if cursor.take(b".").is_some() { cursor.fraction()? } else { 0 };
+    let offset = match cursor.0 {
+        [] => None,
+        [b'Z'] => Some(0),
+        _ => cursor.offset().filter(|_| cursor.0.is_empty())?,
+    };
+    Some(Spelled { date, seconds, nanos, offset })
+}
+
+fn any(text: &str) -> Option<Spelled> {
     let mut cursor = Cursor(text.as_bytes());
     if cursor.name_among(&WEEKDAYS).is_some() {
         cursor.skip(b"., ");
@@ -154,6 +180,8 @@ impl<'a> Cursor<'a> {
     /// Two digits mean 1969 to 2068, as in POSIX.
     fn year(&mut self) -> Option<i32> {
         match (self.digit_count(), self.number(2, 4)? as i32) {
+            // That was an hour, as in `Apr 10 00:04`.
+            (2, _) if self.0.starts_with(b":") => None,
             (2, year @ ..69) => Some(2000 + year),
             (2, year) => Some(1900 + year),
             (4, year) => Some(year),
@@ -271,4 +299,16 @@ fn starts_with(text: &[u8], start: &[u8]) -> bool {
 
 fn certain(year: i32, month: u32, day: u32) -> Option<Date> {
     NaiveDate::from_ymd_opt(year, month, day).map(Date::Certain)
+}
+
+#[cfg(test)]
+mod tests {
+    proptest::proptest! {
+        #[test]
+        fn the_usual_form_reads_as_any_other_does(
+            text in "20[0-9]{2}-[01][0-2]-[0-3][0-9][T ][0-2][0-9]:[0-6]0:[0-6]0(\\.[0-9]{0,11})?(Z|-05:30| UTC| PM)?"
+        ) {
+            assert_eq!(super::parse(&text), super::any(&text));
+        }
+    }
 }

@@ -140,8 +140,8 @@ pub(super) fn field(
 
 fn name(out: &mut Vec<u8>, text: &str, special: &[u8]) -> Result<(), Fault> {
     if text.is_empty()
-        || text.contains('\n')
-        || text.starts_with(['\t', '\r'])
+        || text.contains(['\n', '\r'])
+        || text.starts_with('\t')
         || text.ends_with('\\')
     {
         return Err(unspellable(text));
