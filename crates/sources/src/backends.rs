@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use ahash::AHashMap;
 
+use crate::remote::{Backend, Call, Server, elastic};
 use crate::{Query, Range, Request, Series, Source, SourceError, Store};
 
 /// Where each kind of query goes. Clones share the sources.
@@ -13,6 +14,11 @@ use crate::{Query, Range, Request, Series, Source, SourceError, Store};
 pub struct Backends {
     /// Answers `q` and its kin.
     pub source: Arc<dyn Source>,
+    pub graphite: Option<Arc<dyn Server>>,
+    pub influx: Option<Arc<dyn Server>>,
+    /// Answers the Logstash functions too.
+    pub elastic: Option<Arc<dyn Server>>,
+    pub elastic_version: elastic::Version,
 }
 
 impl Default for Backends {
@@ -23,7 +29,13 @@ impl Default for Backends {
 
 impl Backends {
     pub fn new(source: impl Source + 'static) -> Self {
-        Backends { source: Arc::new(source) }
+        Backends {
+            source: Arc::new(source),
+            graphite: None,
+            influx: None,
+            elastic: None,
+            elastic_version: elastic::Version::default(),
+        }
     }
 
     /// Starts a check at the Unix second `now`, in which one query may take `max_points` points.
@@ -34,6 +46,7 @@ impl Backends {
             max_points,
             series: Memo::default(),
             tag_values: Memo::default(),
+            replies: Memo::default(),
         }
     }
 }
@@ -49,6 +62,7 @@ pub struct Check {
     max_points: usize,
     series: Memo<(String, Range), Series>,
     tag_values: Memo<String, String>,
+    replies: Memo<(Backend, Call), u8>,
 }
 
 impl Check {
@@ -66,6 +80,30 @@ impl Check {
             values.dedup();
             Ok(values)
         })
+    }
+
+    pub(crate) fn elastic_version(&self) -> elastic::Version {
+        self.backends.elastic_version
+    }
+
+    /// Sends `call` and reads the reply. A failure of either is said to be one of `query`.
+    pub(crate) fn ask<T>(
+        &self,
+        backend: Backend,
+        query: &str,
+        call: Call,
+        read: impl FnOnce(&[u8]) -> Result<T, String>,
+    ) -> Result<T, SourceError> {
+        let server = match backend {
+            Backend::Graphite => self.backends.graphite.as_deref(),
+            Backend::Influx => self.backends.influx.as_deref(),
+            Backend::Elastic => self.backends.elastic.as_deref(),
+            Backend::OpenTsdb => None,
+        };
+        let server = server.ok_or_else(|| backend.absent())?;
+        let fail = |cause: String| backend.failure(server, query, &cause);
+        let key = (backend, call.clone());
+        read(&self.replies.recall(key, || server.send(&call).map_err(fail))?).map_err(fail)
     }
 }
 

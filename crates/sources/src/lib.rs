@@ -8,6 +8,7 @@
 mod backends;
 mod filter;
 mod query;
+pub mod remote;
 mod series;
 mod source;
 mod store;

@@ -37,3 +37,8 @@ pub(crate) fn excerpt(text: &str) -> String {
     excerpt.extend(chars.next().map(|_| '…'));
     excerpt
 }
+
+/// OpenTSDB's timestamps are seconds, or milliseconds if too large for 32 bits.
+pub(crate) fn unix_millis(time: i64) -> i64 {
+    if time > u32::MAX.into() { time } else { time.saturating_mul(1000) }
+}

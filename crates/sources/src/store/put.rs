@@ -2,7 +2,7 @@
 
 use super::{Store, StoreBuilder};
 use crate::SourceError;
-use crate::tidy::is_tag_text;
+use crate::tidy::{excerpt, is_tag_text, unix_millis};
 
 impl Store {
     /// A store of the `put` lines in `text`. It fails at the first malformed one.
@@ -39,10 +39,10 @@ impl StoreBuilder {
 }
 
 fn refusal(word: &str, wanted: &str) -> SourceError {
-    SourceError::new(format_args!("expected {wanted}, not `{}`", crate::tidy::excerpt(word)))
+    SourceError::new(format_args!("expected {wanted}, not `{}`", excerpt(word)))
 }
 
-/// Seconds, perhaps with three decimals; or milliseconds, if too large for 32 bits.
+/// A whole timestamp, or seconds with three decimals.
 fn millis(time: &str) -> Option<i64> {
     let number = |digits: &str| {
         digits.parse::<i64>().ok().filter(|_| digits.starts_with(|c: char| c.is_ascii_digit()))
@@ -50,7 +50,7 @@ fn millis(time: &str) -> Option<i64> {
     match time.split_once('.') {
         Some((_, fraction)) if fraction.len() != 3 => None,
         Some((whole, fraction)) => number(whole)?.checked_mul(1000)?.checked_add(number(fraction)?),
-        None => number(time).map(|time| if time > u32::MAX.into() { time } else { time * 1000 }),
+        None => number(time).map(unix_millis),
     }
 }
 
