@@ -7,6 +7,8 @@ use std::str::FromStr;
 
 use chrono::DateTime;
 use telexpr_core::Schema;
+#[cfg(feature = "flespi")]
+pub use telexpr_flespi as flespi;
 use telexpr_formats::InputZone;
 use telexpr_library::language::{Language, Options};
 use telexpr_library::zone::{Clock, Zone};

@@ -25,6 +25,9 @@ pub use metadata::Metadata;
 use telexpr_core::{Diagnostic, Program, Schema};
 use telexpr_library::language::{Conventions, Language, Options, Reference};
 
+/// The parameter that tells one device's messages from another's.
+pub const IDENT: &str = "ident";
+
 /// The front end. It looks for [`Metadata`] and [`Geofences`] among [`Options::extras`].
 #[derive(Debug)]
 pub struct Flespi;

@@ -2,5 +2,6 @@
 
 mod conformance;
 mod examples;
+mod flespi;
 mod harness;
 mod tick;

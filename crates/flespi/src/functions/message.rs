@@ -58,11 +58,15 @@ pub(crate) fn json<'a>(call: &Call<'_, 'a>) -> Outcome<'a> {
     nested::element(container.unwrap_or(Value::Null), call)
 }
 
-/// Takes a key and the message's `ident`.
+/// Takes a key, then the message's `ident` as spelled and as a value. The spelling keeps `007`
+/// apart from `7`, but only a message that was read from text has one.
 pub(crate) fn metadata<'a>(call: &Call<'_, 'a>) -> Outcome<'a> {
-    let key = call.str(0)?;
-    if call.get(1) == Value::Null {
-        return Ok(Value::Null);
-    }
-    call.semantics::<Rules>().metadata.get(call.str(1)?, key, call.arena())
+    let (key, arena) = (call.str(0)?, call.arena());
+    let ident = match (call.get(1), cast::view(call.get(2))) {
+        (Value::Str(ident), _) | (_, View::Text(ident)) => ident,
+        (_, View::Number(ident)) => arena.format(format_args!("{ident}"))?,
+        _ => return Ok(Value::Null),
+    };
+    arena.spend_on_text(ident.len())?;
+    call.semantics::<Rules>().metadata.get(ident, key, arena)
 }

@@ -9,7 +9,7 @@ use super::{Lowered, Lowering, Type, Typed, unwritten};
 use crate::ast::Node;
 use crate::earth::POSITION;
 use crate::functions::{self, Body, Builtin, STREAMING};
-use crate::{Geofences, Metadata};
+use crate::{Geofences, IDENT, Metadata};
 
 impl<'t> Lowering<'t, '_, '_> {
     pub(super) fn call(
@@ -142,8 +142,9 @@ impl<'t> Lowering<'t, '_, '_> {
     fn metadata(&mut self, key: &'t Node<'t>, span: Span) -> Result<Expr, Diagnostic> {
         let mut arguments = vec![self.node(key)?.expr];
         if self.options.extra::<Metadata>().is_some() {
-            let ident = Selector::Written("ident".into());
-            arguments.push(self.builder.field_or_null(ident, unwritten(span)));
+            let spelling = Selector::Written(IDENT.into());
+            arguments.push(self.builder.field_or_null(spelling, unwritten(span)));
+            arguments.push(self.implied(IDENT, span));
         } else {
             self.warn_of_nothing_supplied("metadata", span);
         }
