@@ -1,0 +1,7 @@
+//! The command, run as users run it.
+
+mod harness;
+mod manual;
+mod messages;
+mod streams;
+mod usage;

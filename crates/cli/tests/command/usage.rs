@@ -1,0 +1,103 @@
+//! Flags, sources and exit statuses.
+
+use std::fs;
+
+use insta::assert_snapshot;
+
+use crate::harness::telexpr;
+
+#[test]
+fn a_source_that_does_not_compile_exits_with_3() {
+    assert_snapshot!(telexpr(&["check", r#"sigam("v")"#], ""), @r#"
+    --- standard error
+    error: unknown function `sigam`
+     --> <expression>:1:1
+      |
+    1 | sigam("v")
+      | ^^^^^ did you mean `sigma`?
+    --- exit 3
+    "#);
+}
+
+#[test]
+fn wrong_usage_exits_with_2() {
+    for words in [
+        &["eval"][..],
+        &["eval", "--nope", "1"],
+        &["eval", "-n", "--tz", "Mars/Olympus", "1"],
+        &["eval", "-n", "--limit", "steps=many", "1"],
+        &["eval", "-n", "1", "examples/cpu.lp"],
+        &["eval", "-n", "-f", "absent.tick"],
+        &["functions", "sigam"],
+    ] {
+        let ran = telexpr(words, "");
+        assert!(ran.status == 2 && ran.stderr.starts_with("error: "), "{words:?}: {ran}");
+    }
+}
+
+#[test]
+fn an_expression_may_start_with_a_minus() {
+    assert_eq!(telexpr(&["eval", "-n", "-2 * 3"], "").quiet(), "-6\n");
+}
+
+#[test]
+fn a_refusal_names_its_limit_and_the_flag_raises_it() {
+    let source = format!("{}1{}", "(".repeat(300), ")".repeat(300));
+    let refused = telexpr(&["eval", "-n", &source], "");
+    assert!(
+        refused.status == 3 && refused.stderr.contains("`--limit nesting=N` raises it"),
+        "{refused}"
+    );
+    assert_eq!(telexpr(&["eval", "-n", "--limit", "nesting=300", &source], "").quiet(), "1\n");
+}
+
+#[test]
+fn a_source_file_may_be_saved_in_any_common_encoding() {
+    let source = "// für\r\nstrLength('é')\r\n";
+    let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
+        format!("{mark}{source}").encode_utf16().flat_map(bytes).collect()
+    };
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for saved in [
+        format!("\u{feff}{source}").into_bytes(),
+        utf16("\u{feff}", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_be_bytes),
+        utf16("", u16::to_le_bytes),
+        source.chars().map(|latin| latin as u8).collect(),
+    ] {
+        fs::write(&file, saved).unwrap();
+        assert_eq!(
+            telexpr(&["eval", "-n", "-f", file.path().to_str().unwrap()], "").quiet(),
+            "2\n"
+        );
+    }
+}
+
+#[test]
+fn check_points_out_a_call_that_can_be_skipped() {
+    assert_snapshot!(telexpr(&["check", r#""v" > 0 AND sigma("v") > 3.0"#], ""), @r#"
+    --- standard error
+    warning: `sigma` does not see every message
+     --> <expression>:1:13
+      |
+    1 | "v" > 0 AND sigma("v") > 3.0
+      |             ^^^^^^^^^^ it takes no sample when a short circuit or a branch skips it
+      |
+      = help: if it should, put it first
+    --- exit 0
+    "#);
+}
+
+#[test]
+fn a_function_is_described_with_its_examples() {
+    assert_snapshot!(telexpr(&["functions", "-d", "tick", "spread"], "").quiet(), @r#"
+    tick: spread(x float) float
+      The greatest value so far minus the least.
+
+      spread("v")
+        on     m v=1
+        on     m v=5
+        on     m v=2
+        gives  0, 4, 4
+    "#);
+}
