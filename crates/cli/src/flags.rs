@@ -12,6 +12,8 @@ use telexpr_formats::{
 use telexpr_library::language::{Options, Var};
 use telexpr_library::zone::{Clock, Zone};
 
+use crate::devices::DeviceFlags;
+
 /// What a program depends on besides its source.
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Compiling")]
@@ -31,6 +33,9 @@ pub(crate) struct CompileFlags {
     /// Change a limit, as in message=64M
     #[arg(long = "limit", value_name = "NAME=SIZE", value_parser = limit)]
     limits: Vec<(Limit, usize)>,
+
+    #[command(flatten)]
+    devices: DeviceFlags,
 }
 
 impl CompileFlags {
@@ -46,6 +51,7 @@ impl CompileFlags {
                 .iter()
                 .map(|(name, text)| (name.clone(), Var::Text(text.clone())))
                 .collect(),
+            extras: self.devices.extras(),
             ..Options::default()
         }
     }

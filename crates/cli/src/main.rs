@@ -1,6 +1,7 @@
 //! The `telexpr` command.
 
 mod commands;
+mod devices;
 mod flags;
 mod source;
 mod stream;

@@ -6,8 +6,8 @@ use crate::cast::strict_number;
 
 /// The parameters that hold a message's position, in the order that [`Position::read`] takes.
 pub(crate) const POSITION: [&str; 2] = ["position.latitude", "position.longitude"];
-/// In metres.
-pub(crate) const ALTITUDE: &str = "position.altitude";
+/// The parameter that adds the climb to `mileage()`, in metres, where messages have it.
+pub const ALTITUDE: &str = "position.altitude";
 
 const RADIUS_KM: f64 = 6371.0;
 

@@ -20,6 +20,7 @@ mod parse;
 mod slips;
 mod wildcard;
 
+pub use earth::ALTITUDE;
 pub use geofences::Geofences;
 pub use metadata::Metadata;
 use telexpr_core::{Diagnostic, Program, Schema};

@@ -32,6 +32,8 @@
 mod binding;
 mod compiler;
 mod error;
+#[cfg(feature = "flespi")]
+mod flespi;
 mod message;
 mod program;
 mod state;

@@ -13,6 +13,7 @@ use telexpr_formats::{Event, Header, Message, Reader};
 use super::unseen::Unseen;
 use super::{Complaints, Consumer, Evaluator, Flow, feed};
 use crate::Status;
+use crate::devices::{self, Mixing};
 use crate::flags::{InputFlags, StreamFlags};
 use crate::source::{Source, SourceFlags};
 use crate::terminal::Output;
@@ -91,7 +92,10 @@ impl ExpressionFlags {
         let mut schema = Schema::default();
         let program = source.prepare(&mut schema)?;
         let evaluator = self.evaluator(source, &program, &mut schema);
-        let unseen = Unseen::new(schema.iter().map(|(slot, selector)| (slot, selector.clone())));
+        let needed = schema.iter().filter(|(_, selector)| !devices::is_optional(selector, source));
+        let unseen = Unseen::new(needed.map(|(slot, selector)| (slot, selector.clone())));
+        let shares_state = self.stream.key.is_empty() && !program.sites().is_empty();
+        let mixing = Mixing::new(source.dialect, shares_state, &mut schema);
         printer.select(&mut schema);
         let mut run = Run {
             evaluator,
@@ -100,6 +104,7 @@ impl ExpressionFlags {
             output: Output::new(),
             complaints: Complaints::new(self.stream.on_error),
             unseen,
+            mixing,
             header: (0, Vec::new()),
         };
         match (self.null_input, self.inputs()) {
@@ -123,6 +128,7 @@ struct Run<'p, P> {
     output: Output,
     complaints: Complaints,
     unseen: Unseen,
+    mixing: Mixing,
     /// The latest CSV header printed, and the number of its input.
     header: (usize, Vec<u8>),
 }
@@ -181,6 +187,9 @@ impl<P: Printer> Consumer for Run<'_, P> {
             Event::Message(message) => {
                 self.complaints.messages += 1;
                 self.unseen.observe(message, slots);
+                if self.mixing.begins_at(slots) {
+                    self.complaints.note(Some(message.line), Mixing::NOTE);
+                }
                 self.evaluate(Some(message), slots)
             }
             Event::Header(header) => {
