@@ -167,13 +167,17 @@ pub(crate) fn instant(text: &str) -> Result<i64, String> {
 }
 
 fn limit(text: &str) -> Result<(Limit, usize), String> {
-    let (name, size) = assignment::<String>(text)?;
+    let (name, max) = assignment::<String>(text)?;
     let limit = Limit::ALL.iter().find(|limit| limit.name() == name).ok_or_else(|| {
         let names: Vec<_> = Limit::ALL.iter().map(|limit| limit.name()).collect();
         format!("the limits are {}", names.join(", "))
     })?;
-    let digits = size.trim_end_matches(|c: char| c.is_ascii_alphabetic());
-    let shift = match &size[digits.len()..] {
+    Ok((*limit, size(&max)?))
+}
+
+pub(crate) fn size(text: &str) -> Result<usize, &'static str> {
+    let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let shift = match &text[digits.len()..] {
         "" => Some(0),
         "K" | "k" | "KiB" => Some(10),
         "M" | "MiB" => Some(20),
@@ -181,7 +185,7 @@ fn limit(text: &str) -> Result<(Limit, usize), String> {
         _ => None,
     };
     let size = shift.and_then(|shift| digits.parse::<usize>().ok()?.checked_mul(1 << shift));
-    Ok((*limit, size.ok_or("expected a whole number, which K, M or G may follow")?))
+    size.ok_or("expected a whole number, which K, M or G may follow")
 }
 
 fn delimiter(text: &str) -> Result<u8, &'static str> {

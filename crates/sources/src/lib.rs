@@ -7,6 +7,7 @@
 
 mod backends;
 mod filter;
+mod load;
 mod query;
 pub mod remote;
 mod series;
@@ -15,6 +16,7 @@ mod store;
 mod tidy;
 
 pub use backends::{Answer, Backends, Check};
+pub use load::Loader;
 pub use query::Query;
 pub use series::{Point, Series, Tag, Tags};
 pub use source::{Range, Request, Source, SourceError};

@@ -22,7 +22,11 @@ pub(crate) fn keep_last(points: &mut Vec<Point>) {
 
 /// Whether OpenTSDB would take `text` for a tag's key or value.
 pub(crate) fn is_tag_text(text: &str) -> bool {
-    !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "-_./".contains(c))
+    !text.is_empty() && text.chars().all(is_tag_char)
+}
+
+pub(crate) fn is_tag_char(c: char) -> bool {
+    c.is_alphanumeric() || "-_./".contains(c)
 }
 
 /// Foreign text fit for one line of a message: short, and without control characters.

@@ -45,7 +45,7 @@ impl Complaints {
         }
     }
 
-    pub(super) fn start_input(&mut self, name: String) {
+    pub(crate) fn start_input(&mut self, name: String) {
         self.input = name;
         self.inputs += 1;
     }

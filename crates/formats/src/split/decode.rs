@@ -11,9 +11,10 @@ use flate2::read::MultiGzDecoder;
 
 use crate::{Cause, Options};
 
-pub(super) type Source<'r> = Box<dyn Read + Send + 'r>;
+pub(crate) type Source<'r> = Box<dyn Read + Send + 'r>;
 
-pub(super) fn decode<'r>(source: Source<'r>, options: &Options) -> io::Result<Source<'r>> {
+/// The text in `source`, for a reader of some other format.
+pub fn decode<'r>(source: Source<'r>, options: &Options) -> io::Result<Source<'r>> {
     let (mut start, mut source) = peek(source)?;
     if start.starts_with(b"\x1f\x8b") {
         (start, source) = peek(Box::new(MultiGzDecoder::new(Cursor::new(start).chain(source))))?;

@@ -37,18 +37,28 @@ impl StoreBuilder {
         }
         let index = match self.by_spelling.get(&*self.spelling) {
             Some(&index) => index,
-            None => self.find_series(metric, tags.collect()),
+            None => {
+                let index = self.find_series(metric, tags.collect());
+                self.by_spelling.insert(self.spelling.as_slice().into(), index);
+                index
+            }
         };
         self.series[index].1.samples.push((millis, value));
     }
 
+    /// Adds all of `other`, less the tags whose keys `keep` refuses.
+    pub(crate) fn absorb(&mut self, other: StoreBuilder, keep: impl Fn(&str) -> bool) {
+        for (metric, Stored { tags, samples }) in other.series {
+            let index = self.find_series(&metric, tags.only(&keep));
+            self.series[index].1.samples.extend(samples);
+        }
+    }
+
     fn find_series(&mut self, metric: &str, tags: Tags) -> usize {
-        let index = *self.by_identity.entry((metric.into(), tags.clone())).or_insert_with(|| {
+        *self.by_identity.entry((metric.into(), tags.clone())).or_insert_with(|| {
             self.series.push((metric.into(), Stored { tags, samples: Vec::new() }));
             self.series.len() - 1
-        });
-        self.by_spelling.insert(self.spelling.as_slice().into(), index);
-        index
+        })
     }
 
     /// The store of all that was added.

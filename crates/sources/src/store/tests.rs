@@ -3,6 +3,21 @@ use proptest::prelude::*;
 use super::*;
 use crate::{Point, Range};
 
+impl Store {
+    /// Each series as `metric{tags} second=value…`, in order.
+    pub(crate) fn dump(&self) -> Vec<String> {
+        let mut all: Vec<_> = (self.metrics.iter())
+            .flat_map(|(metric, series)| series.iter().map(move |stored| (metric, stored)))
+            .collect();
+        all.sort_by_key(|(metric, stored)| (*metric, &stored.tags));
+        let line = |(metric, Stored { tags, samples }): (_, &Stored)| {
+            let points = samples.iter().map(|sample| format!(" {}={}", second(sample), sample.1));
+            format!("{metric}{tags}{}", points.collect::<String>())
+        };
+        all.into_iter().map(line).collect()
+    }
+}
+
 fn ask(store: &Store, query: &str, start: i64, end: i64) -> Result<Vec<Series>, SourceError> {
     store.query(&Request { now: i64::MAX, ..Request::new(&query.parse()?, Range { start, end }) })
 }
