@@ -25,3 +25,9 @@ pub fn check_reading(data: &[u8], format: Format) {
 pub fn check_against_serde(text: &str) {
     invariants::check_against_serde(text);
 }
+
+pub fn check_tight_loops(usual: &str, line: &str, format: Format) {
+    if !line.contains('\n') {
+        invariants::check_tight_loops(usual, line, format);
+    }
+}

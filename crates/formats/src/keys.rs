@@ -10,13 +10,13 @@ use std::ops::Range;
 use ahash::RandomState;
 use hashbrown::HashTable;
 
-use crate::search::Chunk;
+use crate::search::{Glimpse, packed};
 
 /// More keys or more text than this, and all are forgotten before the next message.
 const MAX_KEYS: usize = 8192;
 const MAX_TEXT: usize = 1 << 20;
-const RECENT: usize = 1024;
-const HEAD: usize = 2 * Chunk::LEN;
+const RECENT: usize = 4096;
+const HEAD: usize = Glimpse::LEN;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct KeyId(pub(crate) u32);
@@ -39,7 +39,7 @@ pub(crate) enum Link {
 pub(crate) struct Key<T> {
     /// The first bytes of the spelling, and a bit for each. No input passes the last bit, which is
     /// set if those bytes do not settle a match.
-    head: [[u8; Chunk::LEN]; 2],
+    head: [u8; HEAD],
     head_bits: u64,
     links: [KeyId; 2],
     scope: u32,
@@ -55,7 +55,7 @@ pub(crate) struct Keys<T> {
     table: HashTable<KeyId>,
     hasher: RandomState,
     /// A cache before the table, by a hash too quick to resist collisions.
-    recent: Vec<KeyId>,
+    recent: Box<[KeyId; RECENT]>,
 }
 
 impl<T: Default> Default for Keys<T> {
@@ -66,20 +66,25 @@ impl<T: Default> Default for Keys<T> {
             text: vec![],
             table: HashTable::new(),
             hasher: RandomState::new(),
-            recent: vec![KeyId::START; RECENT],
+            recent: Box::new([KeyId::START; RECENT]),
         }
     }
 }
 
 impl<T> Key<T> {
     fn new(spelling: &[u8], scope: u32, start: usize, meaning: T) -> Self {
-        let mut head = [[0; Chunk::LEN]; 2];
+        let mut head = [0; HEAD];
         let known = spelling.len().min(HEAD);
-        head.as_flattened_mut()[..known].copy_from_slice(&spelling[..known]);
+        head[..known].copy_from_slice(&spelling[..known]);
         let head_bits =
             ((1 << known) - 1) | u64::from(!(1..=HEAD).contains(&spelling.len())) << HEAD;
         let links = [KeyId::START; 2];
         Key { head, head_bits, links, scope, start, len: spelling.len(), meaning }
+    }
+
+    #[inline(always)]
+    fn unmatched(&self, input: Glimpse<'_>) -> u64 {
+        !u64::from(input.same_as(Glimpse(&self.head))) & self.head_bits
     }
 
     fn spelling<'t>(&self, text: &'t [u8]) -> &'t [u8] {
@@ -101,13 +106,47 @@ impl<T> Keys<T> {
         self.stands_at(id, bytes, at).then_some(id)
     }
 
+    /// The guess of a sibling for a tight loop, with the bytes that follow the key. It gives up on
+    /// long keys and near the end of `bytes`.
+    #[inline(always)]
+    pub(crate) fn guess_quickly<'b>(
+        &self,
+        previous: &Key<T>,
+        bytes: &'b [u8],
+        at: usize,
+    ) -> Option<(KeyId, &Key<T>, Glimpse<'b>)> {
+        let input = bytes.get(at..)?.first_chunk::<{ 2 * HEAD }>()?;
+        let id = previous.links[Link::Sibling as usize];
+        let key = self.keys.get(id.0 as usize)?;
+        let following = Glimpse(input.get(key.len..)?.first_chunk()?);
+        (key.unmatched(Glimpse(input.first_chunk()?)) == 0).then_some((id, key, following))
+    }
+
+    /// For a tight loop over keys that come in any order: the key at `at` that ends in `last`, if
+    /// it was seen lately, with its length and the bytes that follow. The length comes from the input,
+    /// so the processor can run ahead of the look-up.
+    #[inline(always)]
+    pub(crate) fn recall<'b>(
+        &self,
+        scope: u32,
+        last: u8,
+        bytes: &'b [u8],
+        at: usize,
+    ) -> Option<(&T, usize, Glimpse<'b>)> {
+        let input = bytes.get(at..)?.first_chunk::<{ 2 * HEAD }>()?;
+        let head = Glimpse(input.first_chunk()?);
+        let length = head.test(|chunk| chunk.any_of([last])).trailing_zeros() as usize + 1;
+        let following = Glimpse(input.get(length..)?.first_chunk()?);
+        let key = self.keys.get(self.recent[quick_hash(scope, &input[..length])].0 as usize)?;
+        let is_same = (key.scope == scope) & (key.len == length) & (key.unmatched(head) == 0);
+        is_same.then_some((&key.meaning, length, following))
+    }
+
     #[inline(always)]
     fn stands_at(&self, id: KeyId, bytes: &[u8], at: usize) -> bool {
         let key = self.get(id);
         if let Some(input) = bytes.get(at..).and_then(<[u8]>::first_chunk::<HEAD>) {
-            let low = Chunk::load(input, 0).same_as(Chunk::new(key.head[0]));
-            let high = Chunk::load(input, Chunk::LEN).same_as(Chunk::new(key.head[1]));
-            let unmatched = !u64::from(low | high << Chunk::LEN) & key.head_bits;
+            let unmatched = key.unmatched(Glimpse(input));
             if unmatched != 1 << HEAD {
                 return unmatched == 0;
             }
@@ -115,24 +154,24 @@ impl<T> Keys<T> {
         id != KeyId::START && self.stands_whole_at(key, bytes, at)
     }
 
-    #[cold]
+    #[inline(never)]
     fn stands_whole_at(&self, key: &Key<T>, bytes: &[u8], at: usize) -> bool {
         bytes[at..].starts_with(key.spelling(&self.text))
     }
 
-    /// Notes that the key at `place` followed `previous`. Equal spellings in different scopes are
+    /// Notes that the key at `place` came `after` another, if that is to be guessed. Equal spellings in different scopes are
     /// different keys. A spelling includes the byte that ends the key, or a guess could match a part.
     #[inline]
     pub(crate) fn learn(
         &mut self,
-        (previous, link): (KeyId, Link),
+        after: Option<(KeyId, Link)>,
         scope: u32,
         bytes: &[u8],
         place: Range<usize>,
         meaning: impl FnOnce() -> T,
     ) -> KeyId {
         let spelling = &bytes[place.clone()];
-        let index = quick_hash(scope, spelling) % RECENT;
+        let index = quick_hash(scope, spelling);
         let mut id = self.recent[index];
         let key = self.get(id);
         if (key.scope, key.len) != (scope, spelling.len())
@@ -141,7 +180,9 @@ impl<T> Keys<T> {
             id = self.intern(scope, spelling, meaning);
             self.recent[index] = id;
         }
-        self.keys[previous.0 as usize].links[link as usize] = id;
+        if let Some((previous, link)) = after {
+            self.keys[previous.0 as usize].links[link as usize] = id;
+        }
         id
     }
 
@@ -195,13 +236,15 @@ impl<T> Keys<T> {
     }
 }
 
-#[inline]
+/// A place among the recent keys, from the ends and the middle of a spelling.
+#[inline(always)]
 fn quick_hash(scope: u32, spelling: &[u8]) -> usize {
-    let word = |bytes: Option<&[u8; 4]>| {
-        u64::from(bytes.map_or(spelling[0].into(), |b| u32::from_le_bytes(*b)))
+    let word =
+        |at: usize| u64::from(spelling[at..].first_chunk().copied().map_or(0, u32::from_le_bytes));
+    let sample = match spelling.len().checked_sub(4) {
+        Some(last) => (word(0) << 32 | word(last)) ^ word(last / 2) << 15,
+        None => packed(spelling).unwrap_or(0),
     };
-    let ends = word(spelling.first_chunk()) << 32 | word(spelling.last_chunk());
-    let mixed =
-        ends ^ (u64::from(scope) << 8 | spelling.len() as u64).wrapping_mul(0x2545_f491_4f6c_dd1d);
-    (mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize
+    let mixed = sample.wrapping_add(u64::from(scope) << 5).wrapping_add(spelling.len() as u64);
+    (mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - RECENT.ilog2())) as usize
 }

@@ -56,6 +56,55 @@ impl Chunk {
     }
 }
 
+/// Bytes that are known to be there, so that tests on them need no bounds checks.
+#[derive(Clone, Copy)]
+pub(crate) struct Glimpse<'a>(pub(crate) &'a [u8; Glimpse::LEN]);
+
+impl Glimpse<'_> {
+    pub(crate) const LEN: usize = 2 * Chunk::LEN;
+
+    #[inline(always)]
+    pub(crate) fn test(self, test: impl Fn(Chunk) -> u32) -> u32 {
+        test(Chunk::load(self.0, 0)) & 0xffff | test(Chunk::load(self.0, Chunk::LEN)) << Chunk::LEN
+    }
+
+    #[inline(always)]
+    pub(crate) fn same_as(self, other: Glimpse<'_>) -> u32 {
+        let half = |at| Chunk::load(self.0, at).same_as(Chunk::load(other.0, at)) << at;
+        half(0) | half(Chunk::LEN)
+    }
+
+    /// The length of a string that has no escapes, with its quotes.
+    #[inline(always)]
+    pub(crate) fn plain_string(self) -> Option<usize> {
+        let end =
+            (self.test(|chunk| chunk.controls_or([b'"', b'\\'])) & !1).trailing_zeros() as usize;
+        (*self.0.get(end)? == b'"').then_some(end + 1)
+    }
+
+    /// A number such as `-12` or `1.5`, with digits on both sides of any point.
+    #[inline(always)]
+    pub(crate) fn plain_number(self) -> Option<PlainNumber> {
+        let sign = u32::from(self.0[0] == b'-');
+        let stops = self.test(Chunk::non_digits) ^ sign;
+        let point = stops & stops.wrapping_neg() & self.test(|chunk| chunk.any_of([b'.']));
+        let (whole, length) =
+            (stops.trailing_zeros() as usize, (stops ^ point).trailing_zeros() as usize);
+        let (start, next) = (sign as usize, *self.0.get(length)?);
+        (whole > start && length != whole + 1).then_some(PlainNumber { start, whole, length, next })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct PlainNumber {
+    /// Where the digits before any point start and end.
+    pub(crate) start: usize,
+    pub(crate) whole: usize,
+    pub(crate) length: usize,
+    /// The byte after the number.
+    pub(crate) next: u8,
+}
+
 #[inline(always)]
 fn at_most(bytes: u8x16, max: u8) -> u8x16 {
     bytes.min(u8x16::splat(max)).simd_eq(bytes)
@@ -94,13 +143,6 @@ pub(crate) fn skip_digits(bytes: &[u8], at: usize) -> usize {
 /// The end of the digits at `at`, and the end of a point and more digits if those follow.
 #[inline(always)]
 pub(crate) fn skip_decimal(bytes: &[u8], at: usize) -> (usize, usize) {
-    let chunk = Chunk::load(bytes, at);
-    let stops = chunk.non_digits();
-    let point = stops & stops.wrapping_neg() & chunk.any_of([b'.']);
-    let length = (stops ^ point).trailing_zeros() as usize;
-    if length < Chunk::LEN {
-        return (at + stops.trailing_zeros() as usize, at + length);
-    }
     let whole = skip_digits(bytes, at);
     (whole, if byte_at(bytes, whole) == b'.' { skip_digits(bytes, whole + 1) } else { whole })
 }
@@ -116,10 +158,10 @@ pub(crate) fn skip_blanks(bytes: &[u8], mut at: usize) -> usize {
 
 /// Quick for the short text that most values are.
 #[inline(always)]
-pub(crate) fn has_backslash(text: &str) -> bool {
+pub(crate) fn has_byte(text: &str, byte: u8) -> bool {
     match packed(text.as_bytes()) {
-        Some(word) => lanes_equal(word, b'\\') != 0,
-        None => text.as_bytes().contains(&b'\\'),
+        Some(word) => lanes_equal(word, byte) != 0,
+        None => text.as_bytes().contains(&byte),
     }
 }
 

@@ -122,7 +122,13 @@ fn best(shapes: &[Shape], delimiter: u8) -> Option<(Layout, Shape)> {
                 && shape.data == 0
                 && below.first().is_some_and(|row| row.data > 0)
                 && above.filled <= 2;
-            support > layout.support || (!above.names_time && (is_title || is_preamble))
+            // Two tables in a row are both read, but only from the first.
+            let has_rows = between.iter().any(|&row| row.data > 0 && above.admits(row));
+            if above.names_time {
+                support > layout.support && !has_rows
+            } else {
+                support > layout.support || is_title || is_preamble
+            }
         });
         if support > 0 && is_better {
             best = Some((Layout { header, delimiter, support }, shape));

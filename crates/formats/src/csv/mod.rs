@@ -15,7 +15,7 @@ use crate::record::{record, series};
 use crate::time::field_time;
 use crate::{Cause, Decimal, FieldType, number};
 use cell::Readings;
-use scan::Cells;
+use scan::{Cells, unquoted};
 pub(crate) use survey::Survey;
 use table::Declared;
 pub(crate) use table::{ANNOTATIONS, Table, starts_influx_table};
@@ -77,9 +77,8 @@ impl<'a> Row<'_, 'a> {
     #[inline(never)]
     pub(crate) fn fill(self, plan: &Plan, slots: &mut [Value<'a>]) -> Result<(), Cause> {
         for (index, (source, slot)) in self.table.untyped_sources.iter().zip(slots).enumerate() {
-            *slot = match source
-                .and_then(|column| self.plain_value(self.cells.get(self.text, column)))
-            {
+            let cell = source.map(|column| unquoted(self.cells.get(self.text, column)));
+            *slot = match cell.and_then(|cell| self.plain_value(cell)) {
                 Some(value) => value,
                 None => self.select(plan, &plan.wants[index], self.table.sources[index])?,
             };

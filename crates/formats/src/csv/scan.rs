@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 
 use crate::error::{Scanned, flaw};
-use crate::search::{Chunk, Extent, byte_at, find};
+use crate::search::{Chunk, Extent, byte_at, find, has_byte};
 
 /// Each column of a header costs a hundred times its comma in memory.
 const MAX_COLUMNS: usize = 1 << 20;
@@ -120,9 +120,16 @@ fn quoted_end(bytes: &[u8], mut at: usize, extent: Extent) -> Scanned {
 pub(crate) fn bare(spelling: &str) -> (&str, bool) {
     let cell = spelling.trim_ascii();
     match cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-        Some(inner) => (inner, inner.contains('"')),
+        Some(inner) => (inner, has_byte(inner, b'"')),
         None => (cell, false),
     }
+}
+
+/// A cell without its quotes, if those are all that it has of them.
+#[inline(always)]
+pub(super) fn unquoted(spelling: &str) -> &str {
+    let inner = spelling.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    inner.filter(|inner| !has_byte(inner, b'"')).unwrap_or(spelling)
 }
 
 /// The text of each cell in `row`, or none if it is malformed or absurdly wide.

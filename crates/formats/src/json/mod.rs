@@ -10,10 +10,10 @@ use crate::error::{Flaw, Scanned, flaw};
 use crate::keys::{KeyId, Keys, Link};
 use crate::plan::{Name, Plan, TIME_TARGETS, Target, UNWANTED, Want};
 use crate::record::{record, series};
-use crate::search::{Extent, Span, has_backslash};
+use crate::search::{Extent, Span, has_byte};
 use crate::time::field_time;
 use crate::{Cause, FieldType, number};
-use scan::{EXPECTED_MEMBER, Scanner};
+use scan::{EXPECTED_MEMBER, Scanner, usual_length};
 
 pub(crate) const EXPECTED_OBJECT: &str = "expected an object, which starts with `{`";
 
@@ -56,27 +56,41 @@ impl JsonReader {
         self.found.fill(Span::default());
         let (mut id, mut at) = (KeyId::START, 0);
         let closer = loop {
+            (id, at) = self.scan_usual_members(scanner.bytes, id, at);
+            if let ((b'}', closer), 1..) = (scanner.token(at), at) {
+                break closer;
+            }
             id = match self.keys.guess(id, Link::Sibling, scanner.bytes, at) {
                 Some(id) => id,
-                None => match scanner.token(at) {
-                    (b'}', closer) if at > 0 => break closer,
-                    _ => match self.learn(plan, id, text, at, arena)? {
-                        Some(id) => id,
-                        None => break scanner.token(scanner.token(0).1 + 1).1,
-                    },
+                None => match self.learn(plan, id, text, at, arena)? {
+                    Some(id) => id,
+                    None => break scanner.token(scanner.token(0).1 + 1).1,
                 },
             };
             let key = self.keys.get(id);
             let (first, start) = scanner.token(at + key.len);
             at = scanner.value(first, start, 1)?;
-            if key.meaning != [UNWANTED; 2] {
-                key.meaning.iter().for_each(|&target| self.found[target] = Span { start, end: at });
-            }
+            note(&mut self.found, key.meaning, Span { start, end: at });
         };
         match scanner.token(closer + 1) {
             (b'\n', end) => Ok(end),
             (_, at) => flaw(at, "expected the end of the line after the object"),
         }
+    }
+
+    /// Scans on for as long as keys come as guessed and values are short and plain. Most members of
+    /// most messages go through this loop, which is why it stands apart and handles nothing else.
+    #[inline(never)]
+    fn scan_usual_members(&mut self, bytes: &[u8], mut id: KeyId, mut at: usize) -> (KeyId, usize) {
+        let (mut previous, found) = (self.keys.get(id), &mut self.found[..]);
+        while let Some((next, key, value)) = self.keys.guess_quickly(previous, bytes, at)
+            && let Some(length) = usual_length(value)
+        {
+            let start = at + key.len;
+            (id, previous, at) = (next, key, start + length);
+            note(found, key.meaning, Span { start, end: at });
+        }
+        (id, at)
     }
 
     /// Scans from the start of the text, or from the end of a value, up to the next value. `None`
@@ -105,7 +119,13 @@ impl JsonReader {
         };
         let time_target = || if self.wants_time { plan.time_target(name) } else { UNWANTED };
         let meaning = || [plan.target(name), time_target()];
-        Ok(Some(self.keys.learn((previous, Link::Sibling), 0, scanner.bytes, at..value, meaning)))
+        Ok(Some(self.keys.learn(
+            Some((previous, Link::Sibling)),
+            0,
+            scanner.bytes,
+            at..value,
+            meaning,
+        )))
     }
 
     /// Converts what the last scan found in `text`.
@@ -196,11 +216,18 @@ impl JsonReader {
     }
 }
 
+#[inline(always)]
+fn note(found: &mut [Span], targets: [Target; 2], value: Span) {
+    if targets != [UNWANTED; 2] {
+        targets.into_iter().for_each(|target| found[target] = value);
+    }
+}
+
 /// The common values, which need no arena and cannot fail: numbers, and strings without escapes.
 #[inline(always)]
 fn plain_value(json: &str) -> Option<Value<'_>> {
     match json.strip_prefix('"') {
-        Some(rest) => rest.strip_suffix('"').filter(|text| !has_backslash(text)).map(Value::Str),
+        Some(rest) => rest.strip_suffix('"').filter(|text| !has_byte(text, b'\\')).map(Value::Str),
         None => number::float(json).map(Value::Float),
     }
 }

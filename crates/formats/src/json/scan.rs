@@ -5,7 +5,7 @@
 use smallvec::SmallVec;
 
 use crate::error::{Flaw, Scanned, flaw};
-use crate::search::{Extent, Span, byte_at, find, skip_decimal, skip_digits};
+use crate::search::{Extent, Glimpse, PlainNumber, Span, byte_at, find, skip_decimal, skip_digits};
 
 pub(crate) const EXPECTED_MEMBER: &str = "expected `,` or `}`";
 
@@ -158,5 +158,20 @@ impl<'a> Scanner<'a> {
                 break self.token(if closer == b'}' { self.key(item)?.1 } else { item });
             };
         }
+    }
+}
+
+/// The length of a value that is short, plain and valid. Any other is left to the scanner.
+#[inline(always)]
+pub(super) fn usual_length(value: Glimpse<'_>) -> Option<usize> {
+    match value.0 {
+        [b'"', ..] => value.plain_string(),
+        [b'-'..=b'9', ..] => {
+            let PlainNumber { start, whole, length, next } = value.plain_number()?;
+            let is_padded = value.0[start] == b'0' && whole > start + 1;
+            (!is_padded && next | 0x20 != b'e').then_some(length)
+        }
+        word if word.starts_with(b"true") || word.starts_with(b"null") => Some(4),
+        word => word.starts_with(b"false").then_some(5),
     }
 }

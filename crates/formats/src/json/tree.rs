@@ -5,7 +5,7 @@ use telexpr_core::{Arena, Fault, Value};
 
 use super::scan::Scanner;
 use crate::record::record;
-use crate::search::{Span, has_backslash};
+use crate::search::{Span, has_byte};
 use crate::{Cause, number};
 
 /// The items of an array, or the keys and values of an object by turns.
@@ -137,7 +137,7 @@ pub(super) fn written<'a>(json: &'a str, arena: &'a Arena) -> Result<&'a str, Fa
 #[inline]
 pub(crate) fn string<'a>(quoted: &'a str, arena: &'a Arena) -> Result<&'a str, Fault> {
     let content = &quoted[1..quoted.len() - 1];
-    if has_backslash(content) { unescape(content, arena) } else { Ok(content) }
+    if has_byte(content, b'\\') { unescape(content, arena) } else { Ok(content) }
 }
 
 fn unescape<'a>(mut rest: &str, arena: &'a Arena) -> Result<&'a str, Fault> {

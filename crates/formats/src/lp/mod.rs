@@ -46,40 +46,51 @@ impl PointReader {
     ) -> Result<&'a [Slot], Cause> {
         let mut clashes = None;
         let mut time = None;
-        let mut time = || match time {
+        for (index, (want, slot)) in plan.wants.iter().zip(slots).enumerate() {
+            let Want::Field(wanted) = want else {
+                *slot = self.select(plan, want, text, &mut time, arena)?;
+                continue;
+            };
+            let [as_tag, as_field] = self.0.found[wanted.target];
+            let (as_tag, as_field) = (as_tag.of(text), as_field.of(text));
+            *slot = match (as_tag, as_field) {
+                (None, None) => Value::Missing,
+                (Some(value), None) => tag(&wanted.text, value, wanted.forced, arena)?,
+                (_, Some(value)) => field(&wanted.text, value, wanted.forced, arena)?,
+            };
+            if as_tag.and(as_field).is_some() {
+                clashes.get_or_insert_with(|| arena.list()).push(Slot(index as u32))?;
+            }
+        }
+        Ok(clashes.map_or(&[], |clashes| clashes.finish()))
+    }
+
+    /// Whatever is not a field. `time` is kept, so that all slots of a point see one clock.
+    #[inline(never)]
+    fn select<'a>(
+        &self,
+        plan: &Plan,
+        want: &Want,
+        text: &'a str,
+        time: &mut Option<i64>,
+        arena: &'a Arena,
+    ) -> Result<Value<'a>, Cause> {
+        let mut time = || match *time {
             Some(time) => Ok(time),
             None => self.time(plan, text).map(|found| *time.insert(found)),
         };
-        for (index, (want, slot)) in plan.wants.iter().zip(slots).enumerate() {
-            *slot = match want {
-                Want::Field(wanted) => {
-                    let [as_tag, as_field] = self.0.found[wanted.target];
-                    match (as_tag.of(text), as_field.of(text)) {
-                        (None, None) => Value::Missing,
-                        (Some(value), None) => tag(&wanted.text, value, wanted.forced, arena)?,
-                        (as_tag, Some(value)) => {
-                            if as_tag.is_some() {
-                                let clashes = clashes.get_or_insert_with(|| arena.list());
-                                clashes.push(Slot(index as u32))?;
-                            }
-                            field(&wanted.text, value, wanted.forced, arena)?
-                        }
-                    }
-                }
-                Want::Written(wanted) => match self.0.found[wanted.target].map(|at| at.of(text)) {
-                    [Some(tag), _] => Value::Str(name(tag, arena)?),
-                    [_, Some(field)] if field.starts_with('"') => {
-                        point::string(field, arena)?.into()
-                    }
-                    [_, field] => field.map_or(Value::Missing, Value::Str),
-                },
-                Want::Time(_) => Value::Time(time()?),
-                Want::Measurement(_) => Value::Str(name(Point::new(text).measurement(), arena)?),
-                Want::Whole => whole(plan, Point::new(text), time()?, arena)?,
-                Want::Series => series_of(Point::new(text), arena)?,
-            };
-        }
-        Ok(clashes.map_or(&[], |clashes| clashes.finish()))
+        Ok(match want {
+            Want::Field(_) => unreachable!("the caller converts fields"),
+            Want::Written(wanted) => match self.0.found[wanted.target].map(|at| at.of(text)) {
+                [Some(tag), _] => Value::Str(name(tag, arena)?),
+                [_, Some(field)] if field.starts_with('"') => point::string(field, arena)?.into(),
+                [_, field] => field.map_or(Value::Missing, Value::Str),
+            },
+            Want::Time(_) => Value::Time(time()?),
+            Want::Measurement(_) => Value::Str(name(Point::new(text).measurement(), arena)?),
+            Want::Whole => whole(plan, Point::new(text), time()?, arena)?,
+            Want::Series => series_of(Point::new(text), arena)?,
+        })
     }
 
     fn time(&self, plan: &Plan, text: &str) -> Result<i64, Cause> {

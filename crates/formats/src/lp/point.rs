@@ -3,7 +3,7 @@
 use telexpr_core::{Arena, Fault};
 
 use super::scan::{field_value, name_end};
-use crate::search::{Extent, byte_at, has_backslash, skip_blanks};
+use crate::search::{Extent, byte_at, has_byte, skip_blanks};
 
 /// A key and a value, as they are spelled.
 pub(crate) type Pair<'a> = (&'a str, &'a str);
@@ -70,7 +70,7 @@ pub(super) fn string<'a>(quoted: &'a str, arena: &'a Arena) -> Result<&'a str, F
 
 #[inline]
 fn unescaped<'a>(text: &'a str, escapable: &[u8], arena: &'a Arena) -> Result<&'a str, Fault> {
-    if !has_backslash(text) {
+    if !has_byte(text, b'\\') {
         return Ok(text);
     }
     let mut plain = arena.text();

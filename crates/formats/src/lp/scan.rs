@@ -4,13 +4,19 @@
 //! fields are. In a name, a separator is escaped by the backslash just before it, whatever comes
 //! before that; in a string, backslashes pair up. Both rules are InfluxDB's.
 
+use std::ops::ControlFlow;
+
 use crate::error::{Scanned, flaw};
 use crate::keys::{KeyId, Keys, Link};
 use crate::plan::{Target, UNWANTED};
-use crate::search::{Extent, Span, byte_at, find, skip_blanks, skip_decimal, skip_digits};
+use crate::search::{
+    Extent, Glimpse, PlainNumber, Span, byte_at, find, skip_blanks, skip_decimal, skip_digits,
+};
 
 /// InfluxDB's bound on the measurement, the tags and one field key together.
 const MAX_KEY: usize = 65_535 - 4;
+const MEASUREMENT_SCOPE: u32 = 0;
+const FIELD_SCOPE: u32 = 1;
 const NOT_A_VALUE: &str = "expected a number, a boolean or a string in double quotes";
 
 #[derive(Debug, Default)]
@@ -26,7 +32,7 @@ enum Section {
     Fields,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Scanner {
     keys: Keys<Meaning>,
     measurement: KeyId,
@@ -36,9 +42,26 @@ pub(crate) struct Scanner {
     pub(super) timestamp: Span,
 }
 
+impl Default for Scanner {
+    fn default() -> Self {
+        Scanner::new(UNWANTED + 1)
+    }
+}
+
 impl Scanner {
     pub(crate) fn new(target_count: usize) -> Self {
-        Scanner { found: vec![Default::default(); target_count], ..Scanner::default() }
+        Scanner {
+            keys: Keys::default(),
+            measurement: KeyId::START,
+            points: 0,
+            found: vec![Default::default(); target_count],
+            timestamp: Span::default(),
+        }
+    }
+
+    /// Checks a point without looking for anything in it.
+    pub(crate) fn measure(&mut self, bytes: &[u8], extent: Extent) -> Scanned {
+        self.scan(bytes, extent, |_| UNWANTED)
     }
 
     /// Checks the point at the start of `bytes`, and returns where its last line ends.
@@ -61,31 +84,38 @@ impl Scanner {
             Some(id) => id,
             None => self.learn_measurement(bytes, start)?,
         };
-        let (mut id, mut link) = (self.measurement, Link::Child);
-        let mut at = start + self.keys.get(id).len - 1;
+        let mut after = (self.measurement, Link::Child);
+        let mut at = start + self.keys.get(self.measurement).len - 1;
         while byte_at(bytes, at) == b',' {
-            id = self.key(id, link, Section::Tags, bytes, at + 1, target)?;
-            (at, link) = (self.tag_value(id, bytes, at + 1)?, Link::Sibling);
+            let id = match self.keys.guess(after.0, after.1, bytes, at + 1) {
+                Some(id) => id,
+                None => self.learn_key(Some(after), Section::Tags, bytes, at + 1, target)?,
+            };
+            (at, after) = (self.tag_value(id, bytes, at + 1)?, (id, Link::Sibling));
         }
         if byte_at(bytes, at) != b' ' {
             return flaw(at, "the point has no fields");
         }
 
-        let series_length = at - start;
-        (at, link) = (skip_blanks(bytes, at + 1), Link::Child);
+        let longest_key = MAX_KEY.saturating_sub(at - start);
+        at = skip_blanks(bytes, at + 1);
         loop {
-            id = self.key(id, link, Section::Fields, bytes, at, target)?;
+            if longest_key >= Glimpse::LEN {
+                at = match self.usual_fields(bytes, at) {
+                    ControlFlow::Break(end) => return self.timestamp(bytes, end),
+                    ControlFlow::Continue(at) => at,
+                };
+            }
+            let id = self.learn_key(None, Section::Fields, bytes, at, target)?;
             let key = self.keys.get(id);
-            if series_length + key.len - 1 > MAX_KEY {
+            if key.len - 1 > longest_key {
                 return flaw(at, "the measurement, tags and field key are over InfluxDB's 64 KiB");
             }
             let start = at + key.len;
             let end = field_value(bytes, start, extent)?;
-            if key.meaning.target != UNWANTED {
-                self.found[key.meaning.target][Section::Fields as usize] = Span { start, end };
-            }
+            self.found[key.meaning.target][Section::Fields as usize] = Span { start, end };
             match byte_at(bytes, end) {
-                b',' => (at, link) = (end + 1, Link::Sibling),
+                b',' => at = end + 1,
                 b' ' | b'\r' | b'\n' => return self.timestamp(bytes, end),
                 _ if bytes[start] == b'"' => {
                     return flaw(end, "expected `,` or a space after a string");
@@ -93,6 +123,28 @@ impl Scanner {
                 _ => return flaw(start, NOT_A_VALUE),
             }
         }
+    }
+
+    /// Scans on for as long as keys are known and values are short and plain. It breaks at the end of
+    /// the last field, or continues at the start of an unusual one. Most fields go through this loop,
+    /// which is why it stands apart and handles nothing else. Telegraf shuffles its fields, so their
+    /// keys are looked up, not guessed.
+    #[inline(never)]
+    fn usual_fields(&mut self, bytes: &[u8], mut at: usize) -> ControlFlow<usize, usize> {
+        let found = &mut self.found[..];
+        while let Some((meaning, key_length, value)) =
+            self.keys.recall(FIELD_SCOPE, b'=', bytes, at)
+            && let Some(length) = usual_length(value)
+            && let Some(&separator @ (b',' | b' ' | b'\n')) = value.0.get(length)
+        {
+            let (start, end) = (at + key_length, at + key_length + length);
+            found[meaning.target][Section::Fields as usize] = Span { start, end };
+            if separator != b',' {
+                return ControlFlow::Break(end);
+            }
+            at = end + 1;
+        }
+        ControlFlow::Continue(at)
     }
 
     #[inline(never)]
@@ -104,38 +156,22 @@ impl Scanner {
         if byte_at(bytes, end) == b'\n' {
             return flaw(end, "the point has no fields");
         }
-        let after = (self.measurement, Link::Sibling);
-        Ok(self.keys.learn(after, 0, bytes, start..end + 1, Meaning::default))
-    }
-
-    #[inline(always)]
-    fn key(
-        &mut self,
-        previous: KeyId,
-        link: Link,
-        section: Section,
-        bytes: &[u8],
-        at: usize,
-        target: impl Fn(&[u8]) -> Target,
-    ) -> Scanned<KeyId> {
-        match self.keys.guess(previous, link, bytes, at) {
-            Some(id) => Ok(id),
-            None => self.learn_key((previous, link), section, bytes, at, target),
-        }
+        let after = Some((self.measurement, Link::Sibling));
+        Ok(self.keys.learn(after, MEASUREMENT_SCOPE, bytes, start..end + 1, Meaning::default))
     }
 
     #[inline(never)]
     fn learn_key(
         &mut self,
-        after: (KeyId, Link),
+        after: Option<(KeyId, Link)>,
         section: Section,
         bytes: &[u8],
         at: usize,
         target: impl Fn(&[u8]) -> Target,
     ) -> Scanned<KeyId> {
         let equals = key_end(bytes, at, section)?;
-        // Each measurement has keys of its own, so that it keeps their order to itself.
-        let scope = self.measurement.0 * 2 + section as u32;
+        // Each measurement has tags of its own, so that it keeps their order to itself.
+        let scope = FIELD_SCOPE + if section == Section::Tags { self.measurement.0 } else { 0 };
         let meaning = || Meaning { target: target(&bytes[at..equals]), last_point: 0 };
         Ok(self.keys.learn(after, scope, bytes, at..equals + 1, meaning))
     }
@@ -154,9 +190,7 @@ impl Scanner {
         if std::mem::replace(&mut meaning.last_point, self.points) == self.points {
             return flaw(key_start, "a tag is repeated");
         }
-        if meaning.target != UNWANTED {
-            self.found[meaning.target][Section::Tags as usize] = Span { start, end };
-        }
+        self.found[meaning.target][Section::Tags as usize] = Span { start, end };
         Ok(end)
     }
 
@@ -214,6 +248,17 @@ pub(super) fn field_value(bytes: &[u8], start: usize, extent: Extent) -> Scanned
         b'"' => string(bytes, start + 1, extent),
         _ => boolean(bytes, start),
     }
+}
+
+/// The length of a value that is short, plain and valid. Any other is left to [`field_value`].
+#[inline(always)]
+fn usual_length(value: Glimpse<'_>) -> Option<usize> {
+    if value.0[0] == b'"' {
+        return value.plain_string();
+    }
+    let PlainNumber { whole, length, next, .. } = value.plain_number()?;
+    let is_int = (next == b'i') & (whole == length) & (length < 19);
+    Some(length + usize::from(is_int))
 }
 
 #[inline(always)]

@@ -5,6 +5,8 @@
 
 use std::borrow::Cow;
 use std::io;
+use std::ops::Range;
+use std::sync::Arc;
 
 use super::Window;
 use super::decode::repair;
@@ -14,7 +16,7 @@ use crate::csv::{Table, starts_influx_table};
 use crate::error::Excerpt;
 use crate::json::scan::Scanner;
 use crate::lp::{self, resembles_point};
-use crate::plan::{Plan, UNWANTED};
+use crate::plan::Plan;
 use crate::search::{Extent, line_end};
 
 const SAMPLE_LINES: usize = 64;
@@ -24,7 +26,7 @@ const SAMPLE_BYTES: usize = 256 << 10;
 pub(super) enum Start {
     Format(Format),
     /// Plain CSV, and where its header is.
-    Table(Table, std::ops::Range<usize>),
+    Table(Arc<Table>, Range<usize>),
     /// CSV whose tables introduce themselves, with this delimiter.
     Influx(u8),
     /// The first line is too long to say anything.
@@ -140,7 +142,7 @@ fn resemblance(line: &str) -> Option<Format> {
 fn certainty(line: &str) -> Option<Format> {
     resemblance(line).filter(|format| match format {
         Format::LineProtocol => {
-            lp::Scanner::default().scan(line.as_bytes(), Extent::Line, |_| UNWANTED).is_ok()
+            lp::Scanner::default().measure(line.as_bytes(), Extent::Line).is_ok()
         }
         Format::JsonLines => line.ends_with('}'),
         _ => true,
@@ -150,7 +152,7 @@ fn certainty(line: &str) -> Option<Format> {
 /// The first lines of the input. A quoted cell that runs over a few lines keeps them together.
 struct Sample<'a> {
     lines: Vec<Cow<'a, str>>,
-    ranges: Vec<std::ops::Range<usize>>,
+    ranges: Vec<Range<usize>>,
     /// Whether more input would not add to it.
     is_final: bool,
 }
@@ -193,7 +195,7 @@ impl<'a> Sample<'a> {
             ));
         }
         match Table::new(plan, vec![names.clone()], layout.delimiter) {
-            Some(table) => Ok(Start::Table(table, range)),
+            Some(table) => Ok(Start::Table(table.into(), range)),
             None => Err(complaint("is not JSON, line protocol or a well-formed CSV header")),
         }
     }

@@ -3,23 +3,18 @@
 //! A line is a message unless it leaves a quote open and the lines that follow make a well-formed
 //! message of it. Otherwise it alone is malformed, so a stray quote swallows nothing.
 
-use std::sync::Arc;
-
 use memchr::{memchr, memrchr};
 use telexpr_core::Limit;
 
-use super::decode::repair;
+use super::rows::Rows;
 use super::{Cuts, Kind, Window};
-use crate::csv::header::starts_with_time_name;
-use crate::csv::scan::Cells;
-use crate::csv::{Survey, Table, starts_influx_table};
-use crate::error::{Scanned, flaw};
-use crate::plan::{Plan, UNWANTED};
+use crate::error::Scanned;
+use crate::plan::Plan;
 use crate::search::{Extent, line_end};
 use crate::{Cause, lp};
 
-/// For how many lines a stream's table without times may still prove to be a preamble.
-const PREAMBLE_LINES: usize = 32;
+/// How far one search for a quote goes, so that stopping for something else wastes little.
+const SEARCH_SPAN: usize = 8 << 10;
 
 /// Why framing stopped short of the last whole line.
 #[derive(Debug, PartialEq, Eq)]
@@ -34,89 +29,6 @@ pub(super) enum Lines {
     Json,
     Points(Box<lp::Scanner>),
     Rows(Box<Rows>),
-}
-
-#[derive(Debug, Default)]
-pub(super) struct Rows {
-    pub(super) survey: Survey,
-    table: Option<Arc<Table>>,
-    delimiter: u8,
-    is_influx: bool,
-    lines_in_doubt: usize,
-    cells: Cells,
-}
-
-impl Rows {
-    /// A header is provisional if it was chosen from the first two lines of a stream.
-    pub(super) fn plain(table: Arc<Table>, survey: Survey, is_provisional: bool) -> Self {
-        let lines_in_doubt =
-            if is_provisional && table.time.is_none() { PREAMBLE_LINES } else { 0 };
-        Rows {
-            survey,
-            lines_in_doubt,
-            delimiter: table.delimiter,
-            table: Some(table),
-            ..Rows::default()
-        }
-    }
-
-    pub(super) fn influx(delimiter: u8) -> Self {
-        Rows { delimiter, is_influx: true, ..Rows::default() }
-    }
-
-    fn observe(&mut self, row: &[u8]) {
-        self.lines_in_doubt = self.lines_in_doubt.saturating_sub(1);
-        if let Some(table) = self.table.as_ref().filter(|_| self.survey.is_open()) {
-            self.survey.observe(table, row);
-        }
-    }
-
-    fn stop_learning(&mut self) {
-        self.survey.close();
-        self.lines_in_doubt = 0;
-    }
-
-    /// Takes the annotations and the names of a new table. `None` asks for more input.
-    fn header(&mut self, plan: &Plan, window: Window<'_>, cuts: &mut Cuts) -> Option<()> {
-        let (bytes, is_all) = window.up_to(cuts.framed, plan.max_message());
-        let (mut rows, mut start) = (Vec::new(), 0);
-        let end = loop {
-            let end = Some(line_end(bytes, start)).filter(|&end| end < bytes.len() || is_all)?;
-            let row = &bytes[start..end];
-            if row.trim_ascii().is_empty() && end < bytes.len() {
-                start = end + 1;
-                continue;
-            }
-            rows.push(repair(row.strip_suffix(b"\r").unwrap_or(row), &plan.options));
-            if !row.starts_with(b"#") || end == bytes.len() {
-                break end;
-            }
-            start = end + 1;
-        };
-        let table = rows.into_iter().collect::<Result<Vec<_>, _>>().and_then(|rows| {
-            let has_names = rows.last().is_some_and(|row| !row.is_empty() && !row.starts_with('#'));
-            let table = Table::new(plan, rows, self.delimiter).filter(|_| has_names);
-            table.ok_or_else(|| Cause::malformed("malformed CSV: expected a row of names"))
-        });
-        let end = cuts.framed + end;
-        if end - cuts.framed > plan.max_message() {
-            self.table = None;
-            cuts.refuse_line(end, Cause::over(Limit::Message, &plan.options.limits));
-            return Some(());
-        }
-        let kind = match table {
-            Ok(table) => {
-                let follows_table = self.table.is_some();
-                Kind::Header { table: self.table.insert(table.into()).clone(), follows_table }
-            }
-            Err(cause) => {
-                self.table = None;
-                Kind::Refused(cause)
-            }
-        };
-        cuts.mark(window.after_line(end), kind);
-        Some(())
-    }
 }
 
 impl Lines {
@@ -144,18 +56,15 @@ impl Lines {
 
     /// The start of the first line from `at` on that may be more than a message of one line.
     fn next_to_examine(&self, window: Window<'_>, at: usize) -> usize {
-        let lines = &window.bytes[at..window.complete];
-        let quote = match self {
-            Lines::Json => None,
-            Lines::Rows(rows)
-                if rows.is_influx || rows.survey.is_open() || rows.lines_in_doubt > 0 =>
-            {
-                return at;
-            }
-            _ => memchr(b'"', lines),
+        let lines = &window.bytes[at..window.complete.min(at + SEARCH_SPAN)];
+        let before_quote = || &lines[..memchr(b'"', lines).unwrap_or(lines.len())];
+        let plain = match self {
+            Lines::Json => return window.complete,
+            Lines::Points(_) => before_quote().len(),
+            Lines::Rows(rows) if rows.needs_each_line() => 0,
+            Lines::Rows(rows) => rows.uneventful(before_quote()),
         };
-        let line_start = |quote| at + memrchr(b'\n', &lines[..quote]).map_or(0, |end| end + 1);
-        quote.map_or(window.complete, line_start)
+        at + memrchr(b'\n', &lines[..plain]).map_or(0, |end| end + 1)
     }
 
     /// Frames the line at `cuts.framed`, and any that belong to it.
@@ -167,14 +76,7 @@ impl Lines {
         if let Lines::Rows(rows) = self {
             if is_oversized {
                 rows.stop_learning();
-            } else if rows.lines_in_doubt > 0
-                && starts_with_time_name(plan, &String::from_utf8_lossy(line))
-            {
-                return Err(Halt::NewTable);
-            } else if rows.is_influx && starts_influx_table(line) {
-                return rows.header(plan, window, cuts).ok_or(Halt::NeedsInput);
-            } else if rows.is_influx && rows.table.is_none() {
-                cuts.mark(window.after_line(end), Kind::Skipped);
+            } else if rows.take_other(plan, line, window, cuts)? {
                 return Ok(());
             }
         }
@@ -237,12 +139,8 @@ impl Lines {
     fn measure(&mut self, bytes: &[u8]) -> Scanned {
         match self {
             Lines::Json => Ok(line_end(bytes, 0)),
-            Lines::Points(scanner) => scanner.scan(bytes, Extent::Lines, |_| UNWANTED),
-            Lines::Rows(rows) => {
-                let length = rows.cells.scan(bytes, rows.delimiter, Extent::Lines)?;
-                let fits = rows.table.as_ref().is_some_and(|table| table.fits(&rows.cells, bytes));
-                if fits { Ok(length) } else { flaw(length, "the row does not fit the header") }
-            }
+            Lines::Points(scanner) => scanner.measure(bytes, Extent::Lines),
+            Lines::Rows(rows) => rows.measure(bytes),
         }
     }
 }

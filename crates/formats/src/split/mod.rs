@@ -10,6 +10,7 @@ pub(crate) mod decode;
 mod detect;
 mod document;
 mod lines;
+mod rows;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -24,7 +25,8 @@ use crate::{Cause, Format};
 use decode::Source;
 use detect::Start;
 use document::Document;
-use lines::{Halt, Lines, Rows};
+use lines::{Halt, Lines};
+use rows::Rows;
 
 /// How much is read at once: little enough to be parsed while it is still in the cache.
 const READ_SIZE: usize = 256 << 10;
@@ -297,12 +299,11 @@ impl<'r> Splitter<'r> {
                 }
                 Some(Start::Influx(delimiter)) => rows(Rows::influx(delimiter)),
                 Some(Start::Table(table, header)) => {
-                    let survey = Survey::new(plan, &table, self.is_stored);
-                    let table = Arc::new(table);
                     cuts.mark(start + header.start, Kind::Skipped);
                     let kind = Kind::Header { table: table.clone(), follows_table: false };
                     cuts.mark(window.after_line(start + header.end), kind);
-                    rows(Rows::plain(table, survey, !self.is_stored && self.format.is_none()))
+                    let is_provisional = !self.is_stored && self.format.is_none();
+                    rows(Rows::plain(plan, table, self.is_stored, is_provisional))
                 }
                 Some(Start::Format(format @ Format::Json)) => {
                     (format, Framer::Document(Document::default()))
@@ -336,7 +337,7 @@ impl<'r> Splitter<'r> {
 
         let rest = &block.buffer[length..self.filled];
         if self.buffer.len() > 4 * READ_SIZE || self.buffer.len() < rest.len() {
-            self.buffer = vec![0; rest.len() + READ_SIZE];
+            self.buffer = vec![0; rest.len()];
         }
         self.buffer[..rest.len()].copy_from_slice(rest);
         self.filled = rest.len();

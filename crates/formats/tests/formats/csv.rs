@@ -109,6 +109,13 @@ fn unusual_tables_keep_their_first_line_as_header() {
 }
 
 #[test]
+fn joined_files_keep_their_own_columns() {
+    let input =
+        "time,a,b\n1,1.5,2\n2,3,4\ntime,b,a\n3,6,5\ntime,a,c,b\n4,7,0,8\n5,7,0,8\n6,7,0,8\n";
+    assert_eq!(values(input, &["a", "b"]), ["1.5 2", "3 4", "5 6", "7 8", "7 8", "7 8"]);
+}
+
+#[test]
 fn gaps_are_missing_among_numbers_and_words_among_text() {
     let input = "n,region,ok\nNA,NA,TRUE\nN/A,EU,False\nnull,,true\nNaN,None,\n2,Nan,NA\n";
     let rows = ["- \"NA\" true", "- \"EU\" false", "- - true", "NaN \"None\" -", "2 \"Nan\" -"];

@@ -113,6 +113,16 @@ pub(crate) fn check_reading(input: &[u8], options: &Options, step: usize, is_sto
     assert_eq!(malformed(&eager), malformed(&idle));
 }
 
+/// Checks that `line` reads the same when its keys are known and plenty of text follows, which is
+/// when the scanners' tight loops take it, as it does alone. `usual` teaches the keys first.
+pub(crate) fn check_tight_loops(usual: &str, line: &str, format: Format) {
+    let reader =
+        reader(&["a", "b", "=a", "=b"], &Options { format: Some(format), ..Options::default() });
+    let alone = transcript(&reader, format!("\n\n{line}\n").as_bytes(), (usize::MAX, true));
+    let input = format!("\n{usual}\n{line}\n{}", "\n".repeat(80));
+    assert_eq!(transcript(&reader, input.as_bytes(), (usize::MAX, true))[1..], alone);
+}
+
 /// Checks that `text` is one JSON object exactly when serde_json says so, and the same one.
 pub(crate) fn check_against_serde(text: &str) {
     let options = Options { format: Some(Format::Json), ..Options::default() };

@@ -4,7 +4,7 @@ use telexpr_core::{Arena, Limit, Value};
 use telexpr_formats::write::{self, CsvColumns, PointContext};
 use telexpr_formats::{Event, FieldType, Format, Options, parse_time};
 
-use crate::invariants::{check_against_serde, check_reading, reader, visit};
+use crate::invariants::{check_against_serde, check_reading, check_tight_loops, reader, visit};
 use crate::limited;
 
 /// Text put together from `pieces`, which `|` parts.
@@ -89,6 +89,15 @@ proptest! {
                 assert_reads_as(&out, &Options { format: Some(Format::LineProtocol), ..Options::default() }, record);
             }
         }
+    }
+
+    #[test]
+    fn tight_loops_agree_with_the_full_scanners(value in prop_oneof![
+        soup("0|1|123456789|-|.|e|i|u|/| |,|true|null|false", 6),
+        soup("\"|\"|a|abcdefghijklmn|\\|\t|é", 6).prop_map(|text| format!("\"{text}\"")),
+    ]) {
+        check_tight_loops(r#"{"a":1,"b":1}"#, &format!(r#"{{"a":{value},"b":{value}}}"#), Format::JsonLines);
+        check_tight_loops("m x=1,a=1,b=1", &format!("m x=1,a={value},b={value} 1"), Format::LineProtocol);
     }
 
     #[test]
