@@ -1,5 +1,6 @@
 //! The command on public data, against calculations that share no code with it.
 
+mod flespi;
 #[path = "../command/harness.rs"]
 mod harness;
 mod tick;
