@@ -23,6 +23,8 @@ pub(super) struct Document {
     skip: Option<Skip>,
     /// The indent of the message that failed last, until something follows that is not its remains.
     failed_indent: Option<usize>,
+    /// How far into the input a failed message had been scanned.
+    failed_until: u64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,8 +96,10 @@ impl Document {
     /// Frames what starts with `byte`. `None` asks for more input.
     fn step(&mut self, byte: u8, plan: &Plan, window: Window<'_>, cuts: &mut Cuts) -> Option<()> {
         let (bytes, is_all) = window.up_to(cuts.framed, plan.max_message());
+        let was_scanned = cuts.position() < self.failed_until;
+        let is_remains = byte == b'"' || (was_scanned && !b"{}],".contains(&byte));
         if let Some(failed) = self.failed_indent.filter(|_| !self.is_past_indent) {
-            if self.indent > failed || byte == b'"' {
+            if self.indent > failed || is_remains {
                 self.skip = Some(Skip { whole_line: true, ..Skip::default() });
                 return Some(());
             }
@@ -134,6 +138,7 @@ impl Document {
             (_, b'{') => (scanner.value(b'{', 0, 0), Kind::Message),
             _ => (flaw(0, EXPECTED_OBJECT), Kind::Skipped),
         };
+        let wasted = cuts.wasted;
         let cause = match outcome {
             Err(flaw) if flaw.at == bytes.len() && !is_all => return None,
             Ok(reach) | Err(Flaw { at: reach, .. }) if reach > plan.max_message() => {
@@ -152,6 +157,7 @@ impl Document {
             }
         };
         cuts.mark(cuts.framed, Kind::Refused(cause));
+        self.failed_until = self.failed_until.max(cuts.position() + cuts.wasted - wasted);
         self.failed_indent = (bytes[0] == b'{').then_some(self.indent);
         self.place = if self.place == Place::Trailer { Place::Outside } else { self.place };
         let whole_line = self.place == Place::Outside && bytes[0] != b'{';

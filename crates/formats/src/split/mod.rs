@@ -139,8 +139,12 @@ impl Cuts {
     /// Input in which every line opens a message that fails far ahead would take quadratic time,
     /// so looking ahead stops while the waste is out of proportion to the progress.
     fn may_look_ahead(&self, plan: &Plan) -> bool {
-        let progress = self.handed_over + self.framed as u64;
-        self.wasted / 4 <= progress.saturating_add(plan.max_message() as u64)
+        self.wasted / 4 <= self.position().saturating_add(plan.max_message() as u64)
+    }
+
+    /// How much of the whole input has been framed.
+    fn position(&self) -> u64 {
+        self.handed_over + self.framed as u64
     }
 }
 

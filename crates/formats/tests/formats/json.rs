@@ -96,6 +96,12 @@ fn a_broken_object_of_several_lines_is_one_error() {
 }
 
 #[test]
+fn so_is_one_that_is_not_indented() {
+    let outcomes = read("{\"a\":[\n1,\n2,\n}\n{\"a\":3}", &["a"]);
+    assert!(outcomes.len() == 2 && outcomes[1] == "5: 3", "{outcomes:?}");
+}
+
+#[test]
 fn an_array_on_one_line_loses_only_its_broken_items() {
     let outcomes = read(r#"[{"a":x,"b":{"a":9}},7,{"a":2}"#, &["a"]);
     assert_eq!(outcomes.len(), 4, "{outcomes:?}");
