@@ -155,7 +155,7 @@ where
     PossibleValuesParser::new(words).try_map(|word| word.parse::<T>())
 }
 
-fn assignment<T: FromStr<Err: ToString>>(text: &str) -> Result<(String, T), String> {
+pub(crate) fn assignment<T: FromStr<Err: ToString>>(text: &str) -> Result<(String, T), String> {
     let (name, value) =
         text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("expected NAME=VALUE")?;
     Ok((name.to_owned(), value.parse().map_err(|error: T::Err| error.to_string())?))

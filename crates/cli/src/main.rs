@@ -3,6 +3,8 @@
 mod commands;
 mod devices;
 mod flags;
+mod progress;
+mod repl;
 mod source;
 mod stream;
 mod terminal;
@@ -12,7 +14,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use commands::{check, eval, explain, filter, functions};
+use commands::{check, completions, eval, explain, filter, functions};
 
 /// Runs telemetry expressions over JSON, line protocol and CSV.
 #[derive(Debug, Parser)]
@@ -40,6 +42,10 @@ enum Command {
     Explain(explain::Explain),
     /// List the built-in functions, or describe one
     Functions(functions::Functions),
+    /// Try expressions at a prompt, stepping through a file of messages
+    Repl(repl::Repl),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Completions),
 }
 
 /// How a command ended. The numbers are jq's.
@@ -58,6 +64,8 @@ fn main() -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Explain(command) => command.run(),
         Command::Functions(command) => command.run(),
+        Command::Repl(command) => command.run(),
+        Command::Completions(command) => command.run(),
     };
     ExitCode::from(result.unwrap_or_else(|error| report(&error)) as u8)
 }
@@ -67,10 +75,14 @@ fn report(error: &anyhow::Error) -> Status {
         terminal::say_raw(rendered);
         return Status::NotCompiled;
     }
-    // Whoever reads our output has seen enough.
-    if error.downcast_ref::<io::Error>().is_some_and(|it| it.kind() == io::ErrorKind::BrokenPipe) {
+    if is_broken_pipe(error) {
         return Status::Done;
     }
     terminal::error(format_args!("{error:#}"));
     Status::Unusable
+}
+
+/// Whether whoever reads our output has seen enough.
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|it| it.kind() == io::ErrorKind::BrokenPipe)
 }

@@ -2,18 +2,22 @@
 //!
 //! Text from messages never reaches a terminal with its control characters raw.
 
+use std::env;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Context, Result};
 use telexpr_formats::write::escape_controls;
 
+use crate::progress;
+
 /// Whether `stream` is a terminal whose user has not asked for plain text.
 pub(crate) fn has_colour(stream: &impl IsTerminal) -> bool {
-    let set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
-    stream.is_terminal()
-        && set("NO_COLOR").is_none()
-        && set("TERM").is_none_or(|term| term != "dumb")
+    stream.is_terminal() && env::var_os("NO_COLOR").is_none_or(|it| it.is_empty()) && !is_dumb()
+}
+
+pub(crate) fn is_dumb() -> bool {
+    env::var_os("TERM").is_some_and(|term| term == "dumb")
 }
 
 pub(crate) fn error(text: impl Display) {
@@ -37,6 +41,7 @@ fn say(label: &str, style: &str, text: impl Display) {
 
 /// Prints text that is already safe to show. If standard error is gone, there is no one to tell.
 pub(crate) fn say_raw(text: &str) {
+    progress::erase();
     let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
 }
 
@@ -45,6 +50,11 @@ pub(crate) fn print(text: &str) -> Result<()> {
     let mut output = Output::new();
     output.buffer.extend(text.bytes());
     output.flush()
+}
+
+/// Prints text that is already safe to show, and may have colours.
+pub(crate) fn print_raw(text: &str) -> Result<()> {
+    Output { buffer: text.into(), is_terminal: false }.flush()
 }
 
 /// Standard output, written when enough has gathered or the input pauses.
@@ -66,7 +76,8 @@ impl Output {
     }
 
     pub(crate) fn flush(&mut self) -> Result<()> {
-        if self.is_terminal {
+        if self.is_terminal && !self.buffer.is_empty() {
+            progress::erase();
             escape_controls(&mut self.buffer, 0);
         }
         let mut stdout = io::stdout().lock();

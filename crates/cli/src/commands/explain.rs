@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal};
 
 use anyhow::{Result, bail};
 use clap::Args;
-use telexpr_core::{Arena, Passes, Program, Schema, Value};
+use telexpr_core::{Arena, Failure, Passes, Program, Schema, Value};
 use telexpr_formats::{Event, Message, write};
 
 use crate::source::Source;
@@ -83,33 +83,38 @@ struct Working<'p> {
 
 impl Working<'_> {
     fn show<'a>(&mut self, message: Option<&Message<'a>>, slots: &'a [Value<'a>]) -> Result<()> {
-        let program = self.evaluator.program;
-        let arena = Arena::new(program.limits());
-        let (parts, result) =
-            match self.evaluator.admit(message).and_then(|()| self.evaluator.state(slots)) {
-                Ok(state) => program.trace(slots, state, &arena),
-                Err(failure) => (Vec::new(), Err(failure)),
-            };
-        let mut rows: Vec<_> = parts
-            .iter()
-            .map(|&(span, value)| (span.excerpt(program.source()), shown(value)))
-            .collect();
-        rows.dedup();
-        rows.extend(result.iter().map(|&value| ("result".to_owned(), shown(value))));
-
-        let mut text = message.map_or("\nworking\n".into(), |it| {
-            format!("\nline {}: {}\n", it.line, it.text.trim_end())
-        });
-        let width = rows.iter().map(|(part, _)| part.chars().count()).max().unwrap_or(0);
-        rows.iter().try_for_each(|(part, value)| writeln!(text, "  {part:width$}  {value}"))?;
-        terminal::print(&text)?;
         self.is_shown = true;
-        if let Err(failure) = result {
+        if let Some(failure) = show_working(&mut self.evaluator, message, slots)? {
             let why = || self.evaluator.describe(&failure, message, slots);
             _ = self.complaints.failed(message.map(|it| it.line), (), why);
         }
         Ok(())
     }
+}
+
+/// Prints the value of each part of a traced program, and gives its failure if it has one.
+pub(crate) fn show_working<'a>(
+    evaluator: &mut Evaluator<'_>,
+    message: Option<&Message<'a>>,
+    slots: &'a [Value<'a>],
+) -> Result<Option<Failure>> {
+    let program = evaluator.program;
+    let arena = Arena::new(program.limits());
+    let (parts, result) = match evaluator.admit(message).and_then(|()| evaluator.state(slots)) {
+        Ok(state) => program.trace(slots, state, &arena),
+        Err(failure) => (Vec::new(), Err(failure)),
+    };
+    let mut rows: Vec<_> =
+        parts.iter().map(|&(span, value)| (span.excerpt(program.source()), shown(value))).collect();
+    rows.dedup();
+    rows.extend(result.iter().map(|&value| ("result".to_owned(), shown(value))));
+
+    let mut text = message
+        .map_or("\nworking\n".into(), |it| format!("\nline {}: {}\n", it.line, it.text.trim_end()));
+    let width = rows.iter().map(|(part, _)| part.chars().count()).max().unwrap_or(0);
+    rows.iter().try_for_each(|(part, value)| writeln!(text, "  {part:width$}  {value}"))?;
+    terminal::print(&text)?;
+    Ok(result.err())
 }
 
 /// A value with its type, cut to fit a line.

@@ -33,7 +33,7 @@ impl Functions {
     }
 }
 
-fn list(dialect: Dialect) -> Result<String> {
+pub(crate) fn list(dialect: Dialect) -> Result<String> {
     let mut text = String::new();
     for group in dialects::language(dialect).functions().chunk_by(|a, b| a.group == b.group) {
         writeln!(text, "{}{}", if text.is_empty() { "" } else { "\n" }, group[0].group)?;

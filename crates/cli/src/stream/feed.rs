@@ -17,6 +17,7 @@ use anyhow::{Context, Result};
 use telexpr_formats::{Batch, Block, Parser, Reader, Splitter};
 
 use super::{Consumer, Flow};
+use crate::progress::{Meter, Progress};
 
 /// Until this many bytes have come, starting threads would cost more than it gains.
 const WORTH_THREADS: usize = 512 << 10;
@@ -33,20 +34,23 @@ pub(crate) fn feed(
 ) -> Result<()> {
     let paths = if paths.is_empty() { vec!["-".into()] } else { paths };
     let mut parser = reader.parser();
-    let mut inputs = Inputs { paths: paths.into_iter(), reader, open: None, spare: Vec::new() };
+    let progress = Progress::of(&paths);
+    let meter = progress.as_ref().map(Progress::meter);
+    let mut inputs = Inputs { paths: paths.into_iter(), reader, meter, open: None, spare: vec![] };
+    let mut sink = Sink { consumer, progress };
     // A heartbeat needs this thread free, so others do all the waiting.
-    let alone_for = match (consumer.heartbeat(), threads) {
+    let alone_for = match (sink.consumer.heartbeat(), threads) {
         (Some(_), _) => 0,
         (None, Some(NonZeroUsize::MIN)) => usize::MAX,
         (None, _) => WORTH_THREADS,
     };
-    if feed_alone(&mut inputs, &mut parser, alone_for, consumer)?.is_break() {
+    if feed_alone(&mut inputs, &mut parser, alone_for, &mut sink)?.is_break() {
         return Ok(());
     }
     let threads = threads.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
-    match (threads, consumer.heartbeat()) {
-        (1, None) => feed_alone(&mut inputs, &mut parser, usize::MAX, consumer).map(drop),
-        _ => feed_together(inputs, threads.min(MOST_WORKERS), consumer),
+    match (threads, sink.consumer.heartbeat()) {
+        (1, None) => feed_alone(&mut inputs, &mut parser, usize::MAX, &mut sink).map(drop),
+        _ => feed_together(inputs, threads.min(MOST_WORKERS), &mut sink),
     }
 }
 
@@ -61,6 +65,7 @@ enum Piece<T> {
 struct Inputs {
     paths: std::vec::IntoIter<PathBuf>,
     reader: Reader,
+    meter: Option<Meter>,
     open: Option<Open>,
     spare: Vec<Block>,
 }
@@ -81,7 +86,11 @@ impl Iterator for Inputs {
                 self.reader.split(io::stdin()).map(Box::new)
             }
             Some(Open::Announced(path)) => {
-                File::open(path).and_then(|it| self.reader.split_file(it)).map(Box::new)
+                let split = |file| match &self.meter {
+                    Some(meter) => self.reader.split_stored(meter.watch(file)),
+                    None => self.reader.split_file(file),
+                };
+                File::open(path).and_then(split).map(Box::new)
             }
             None => {
                 let path = self.paths.next()?;
@@ -102,22 +111,33 @@ impl Iterator for Inputs {
     }
 }
 
-/// Hands `piece` to the consumer. `deliver` does so for its messages.
-fn consume<T, C: Consumer>(
-    piece: Piece<T>,
-    consumer: &mut C,
-    deliver: impl FnOnce(T, &mut C) -> Result<Flow>,
-) -> Result<Flow> {
-    match piece {
-        Piece::Start(name) => {
-            consumer.complaints().start_input(name);
-            Ok(Flow::Continue(()))
-        }
-        Piece::Unreadable(error) => Ok(consumer.complaints().unreadable(&error)),
-        Piece::Messages(messages) => match deliver(messages, consumer)? {
-            Flow::Continue(()) => consumer.pause(),
-            stop => Ok(stop),
-        },
+/// Where pieces end up.
+struct Sink<'c, C> {
+    consumer: &'c mut C,
+    progress: Option<Progress>,
+}
+
+impl<C: Consumer> Sink<'_, C> {
+    /// Hands `piece` to the consumer. `deliver` does so for its messages.
+    fn consume<T>(
+        &mut self,
+        piece: Piece<T>,
+        deliver: impl FnOnce(T, &mut C) -> Result<Flow>,
+    ) -> Result<Flow> {
+        let consumer = &mut *self.consumer;
+        let flow = match piece {
+            Piece::Start(name) => {
+                consumer.complaints().start_input(name);
+                Flow::Continue(())
+            }
+            Piece::Unreadable(error) => consumer.complaints().unreadable(&error),
+            Piece::Messages(messages) => match deliver(messages, consumer)? {
+                Flow::Continue(()) => consumer.pause()?,
+                stop => stop,
+            },
+        };
+        self.progress.iter_mut().for_each(Progress::tick);
+        Ok(flow)
     }
 }
 
@@ -126,11 +146,11 @@ fn feed_alone(
     inputs: &mut Inputs,
     parser: &mut Parser,
     mut bytes: usize,
-    consumer: &mut impl Consumer,
+    sink: &mut Sink<'_, impl Consumer>,
 ) -> Result<Flow> {
     while bytes > 0 {
         let Some(piece) = inputs.next() else { return Ok(Flow::Break(())) };
-        let flow = consume(piece, consumer, |block, consumer| {
+        let flow = sink.consume(piece, |block, consumer| {
             let stopped = parser.each(&block, |event, slots| match consumer.take(&event, slots) {
                 Ok(Flow::Continue(())) => Ok(()),
                 stop => Err(stop),
@@ -153,7 +173,7 @@ struct Turn {
     used: Receiver<Block>,
 }
 
-fn feed_together(inputs: Inputs, workers: usize, consumer: &mut impl Consumer) -> Result<()> {
+fn feed_together(inputs: Inputs, workers: usize, sink: &mut Sink<'_, impl Consumer>) -> Result<()> {
     let (queue, pieces) = mpsc::sync_channel(workers + 1);
     let (recycle, used) = mpsc::channel();
     let parsers: Vec<_> = (0..workers).map(|_| inputs.reader.parser()).collect();
@@ -165,10 +185,10 @@ fn feed_together(inputs: Inputs, workers: usize, consumer: &mut impl Consumer) -
             .context("cannot start a thread")?;
     }
     loop {
-        let flow = match pieces.recv_timeout(consumer.heartbeat().unwrap_or(Duration::MAX)) {
+        let flow = match pieces.recv_timeout(sink.consumer.heartbeat().unwrap_or(Duration::MAX)) {
             Err(RecvTimeoutError::Disconnected) => return Ok(()),
-            Err(RecvTimeoutError::Timeout) => consumer.pause()?,
-            Ok(piece) => consume(piece, consumer, |parsed, consumer| {
+            Err(RecvTimeoutError::Timeout) => sink.consumer.pause()?,
+            Ok(piece) => sink.consume(piece, |parsed, consumer| {
                 let batch = parsed.recv().context("a parsing thread failed")?;
                 for (event, slots) in batch.iter() {
                     if consumer.take(event, slots)?.is_break() {

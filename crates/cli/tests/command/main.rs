@@ -4,5 +4,6 @@ mod devices;
 mod harness;
 mod manual;
 mod messages;
+mod repl;
 mod streams;
 mod usage;
