@@ -66,6 +66,16 @@ impl Zone {
         }
     }
 
+    /// The IANA name, if the zone has one and is not fixed.
+    pub fn name(&self) -> Option<&'static str> {
+        if let Rules::Named(tz) = self.0 { Some(tz.name()) } else { None }
+    }
+
+    /// The seconds east of UTC, if the zone is [fixed](Zone::fixed).
+    pub fn fixed_offset(&self) -> Option<i32> {
+        if let Rules::Fixed(seconds) = self.0 { Some(seconds) } else { None }
+    }
+
     /// How many seconds the local clock is ahead of UTC at an instant.
     #[inline]
     pub fn offset_at(&self, seconds: i64) -> i32 {
