@@ -39,6 +39,8 @@ dialects! {
     Tick "tick", "tick", telexpr_tick::Tick;
     /// flespi's expressions over tracker messages, such as `abs(speed - #speed) > 10`.
     Flespi "flespi", "flespi", telexpr_flespi::Flespi;
+    /// InfluxDB's Flux without table streams, such as `(r) => r._value > 90.0`.
+    Flux "flux", "flux", telexpr_flux::Flux;
 }
 
 pub fn name(dialect: Dialect) -> &'static str {

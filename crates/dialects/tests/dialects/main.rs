@@ -3,5 +3,6 @@
 mod conformance;
 mod examples;
 mod flespi;
+mod flux;
 mod harness;
 mod tick;

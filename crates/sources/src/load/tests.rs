@@ -31,8 +31,7 @@ fn a_bad_put_line_costs_that_line_alone() {
 
 #[test]
 fn a_point_gives_a_metric_for_each_numeric_field() {
-    let text =
-        "put n=1 1000000000\ncpu,host=a user=1.5,table=2i,up=t,note=\"x\",core=7 2000000000";
+    let text = "put n=1 1000000000\ncpu,host=a user=1.5,table=2i,up=t,note=\"x\",core=7 2000000000";
     assert_eq!(
         loaded(text, &["core", "*"]),
         [
