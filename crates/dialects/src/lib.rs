@@ -41,6 +41,8 @@ dialects! {
     Flespi "flespi", "flespi", telexpr_flespi::Flespi;
     /// InfluxDB's Flux without table streams, such as `(r) => r._value > 90.0`.
     Flux "flux", "flux", telexpr_flux::Flux;
+    /// Bosun's expressions over sets of series, such as `avg(q("sum:cpu{host=*}", "5m", "")) > 80`.
+    Bosun "bosun", "bosun", telexpr_bosun::Bosun;
 }
 
 pub fn name(dialect: Dialect) -> &'static str {

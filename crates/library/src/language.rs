@@ -130,6 +130,7 @@ pub struct Reference {
 pub struct Example {
     pub source: &'static str,
     /// Line protocol, or JSON if it starts with a brace. With none, there is one evaluation.
+    /// For Bosun: the `put` lines that are stored, and any sections of a rule file that it names.
     pub messages: &'static [&'static str],
     /// Each result as `eval` prints it, or `error`, joined by `, `.
     pub results: &'static str,

@@ -121,6 +121,16 @@ impl Hash for Tags {
 
 impl Ord for Tags {
     fn cmp(&self, other: &Self) -> Ordering {
+        let same = self.0.iter().zip(&*other.0).take_while(|(a, b)| a == b).count();
+        if let (Some(a), Some(b)) = (self.0.get(same), other.0.get(same))
+            && a.key == b.key
+            && let Some((a, b)) = a.value.bytes().zip(b.value.bytes()).find(|(a, b)| a != b)
+        {
+            return a.cmp(&b);
+        }
+        if self == other {
+            return Ordering::Equal;
+        }
         let text = self.pieces().flat_map(str::bytes).cmp(other.pieces().flat_map(str::bytes));
         // A value may hold `,` and `=`, so different groups can have one text.
         text.then_with(|| self.iter().cmp(other.iter()))

@@ -3,6 +3,7 @@
 
 use std::fs;
 use std::path::Path;
+use std::sync::Arc;
 
 use serde_json::{Value as Json, json};
 use telexpr_core::Passes;
@@ -11,7 +12,7 @@ use telexpr_formats::{parse_time, write};
 use telexpr_library::language::{Options, Var};
 use telexpr_library::zone::Clock;
 
-use crate::harness::{Run, options};
+use crate::harness::{Run, options, stored};
 
 /// Runs every case of `dialect`.
 pub(crate) fn check(dialect: Dialect) {
@@ -39,6 +40,7 @@ fn words(list: &Json) -> Vec<&str> {
 /// What came instead of the expected answer, if anything.
 fn fault(dialect: Dialect, case: &Json, passes: Passes) -> Option<String> {
     let (mut options, mut key) = (Options { passes, ..options() }, Vec::new());
+    options.extras.push(Arc::new(stored(&words(&case["data"]))));
     for flag in words(&case["args"]).chunks(2) {
         match *flag {
             ["--tz", zone] => options.zone = Some(zone.parse().unwrap()),

@@ -1,6 +1,6 @@
 //! Each example in a function's declaration gives what it says.
 
-use telexpr_dialects::{ALL, language};
+use telexpr_dialects::{ALL, Dialect, language};
 use telexpr_formats::write;
 
 use crate::harness::{Run, options};
@@ -13,6 +13,7 @@ fn every_function_has_examples_that_hold() {
             assert!(!function.examples.is_empty(), "{dialect}: `{}` has no example", function.name);
             for example in function.examples {
                 let results = match Run::new(dialect, example.source, &options(), &[]) {
+                    _ if dialect == Dialect::Bosun => vec![crate::bosun::example(example)],
                     Ok(mut run) => run.all(example.messages, write::text),
                     Err(error) => vec![Err(error.message)],
                 };

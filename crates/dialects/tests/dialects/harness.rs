@@ -7,10 +7,16 @@ use telexpr_dialects::{Dialect, language, reading};
 use telexpr_formats::{Parser, Reader, write};
 use telexpr_library::language::{Example, Options};
 use telexpr_library::zone::{Clock, Zone};
+use telexpr_sources::{Backends, Store};
 
 /// Options that do not depend on the machine or the day.
 pub(crate) fn options() -> Options {
     Options { zone: Some(Zone::UTC), clock: Clock::Fixed(Example::NOW), ..Options::default() }
+}
+
+/// Back ends whose store holds these `put` lines.
+pub(crate) fn stored(lines: &[&str]) -> Backends {
+    Backends::new(Store::from_put_lines(&lines.join("\n")).unwrap())
 }
 
 /// One program, fed a message at a time.

@@ -1,5 +1,6 @@
 //! Every dialect, from source text to printed result.
 
+mod bosun;
 mod conformance;
 mod examples;
 mod flespi;
