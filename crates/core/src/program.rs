@@ -132,6 +132,24 @@ impl Program {
         &self.diagnostics
     }
 
+    /// A warning for each of the first few stateful calls that can miss samples.
+    pub fn skippable_sites(&self) -> impl Iterator<Item = Diagnostic> {
+        const MOST: usize = 20;
+        self.sites().iter().filter(|site| site.skippable).take(MOST).map(|site| {
+            Diagnostic::warning(
+                site.span,
+                format!("`{}` does not see every message", site.function),
+            )
+            .hint("it takes no sample when a short circuit or a branch skips it")
+            .help("if it should, put it first")
+        })
+    }
+
+    /// How many instructions it has.
+    pub fn size(&self) -> usize {
+        self.code.ops.len()
+    }
+
     pub fn source(&self) -> &str {
         &self.map.source
     }

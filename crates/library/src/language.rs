@@ -85,12 +85,17 @@ impl Options {
         schema: &mut Schema,
         lower: impl FnOnce(&mut Builder<'_>) -> Result<Expr, Diagnostic>,
     ) -> Result<Program, Diagnostic> {
+        self.on_deep_stack(|limits| {
+            telexpr_core::compile(source, Arc::new(semantics), limits, self.passes, schema, lower)
+        })
+    }
+
+    /// Runs `work` on a stack that is deep enough for the nesting limit that it is given.
+    pub fn on_deep_stack<T>(&self, work: impl FnOnce(&Limits) -> T) -> T {
         let mut limits = self.limits;
         limits[Limit::Nesting] = limits[Limit::Nesting].min(DEEPEST);
         // Only the pages that are touched cost memory.
-        stacker::grow((limits[Limit::Nesting] + 16) * STACK_PER_LEVEL, || {
-            telexpr_core::compile(source, Arc::new(semantics), &limits, self.passes, schema, lower)
-        })
+        stacker::grow((limits[Limit::Nesting] + 16) * STACK_PER_LEVEL, || work(&limits))
     }
 }
 

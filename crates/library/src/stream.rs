@@ -17,6 +17,7 @@ mod statistic;
 mod tests;
 mod window;
 
+pub use clock::Clock;
 pub use functions::{FUNCTIONS, Function, Parameter, Returns, Role, function};
 pub use kapacitor::{Count, Sigma, Spread};
 use telexpr_core::{Fault, Value};

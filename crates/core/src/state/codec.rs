@@ -66,6 +66,13 @@ impl Encoder<'_> {
         self.bytes(text.as_bytes());
     }
 
+    pub fn option<T>(&mut self, option: Option<T>, write: impl FnOnce(&mut Self, T)) {
+        self.bool(option.is_some());
+        if let Some(item) = option {
+            write(self, item);
+        }
+    }
+
     /// Writes any value that is plain data, and [`Value::Missing`].
     pub fn value(&mut self, value: Value<'_>) -> Result<(), Fault> {
         self.nested(value, DEEPEST)
@@ -186,6 +193,13 @@ impl<'b> Decoder<'b> {
         str::from_utf8(self.bytes()?).map_err(|_| Corrupt)
     }
 
+    pub fn option<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<T, Corrupt>,
+    ) -> Result<Option<T>, Corrupt> {
+        self.bool()?.then(|| read(self)).transpose()
+    }
+
     /// Reads a value into `arena`.
     pub fn value<'a>(&mut self, arena: &'a Arena) -> Outcome<'a> {
         self.nested(arena, DEEPEST)
@@ -230,6 +244,11 @@ impl<'b> Decoder<'b> {
 pub struct Kept(Vec<u8>);
 
 impl Kept {
+    pub fn of(value: Value<'_>) -> Result<Self, Fault> {
+        let mut kept = Kept::default();
+        kept.set(value).map(|()| kept)
+    }
+
     pub fn set(&mut self, value: Value<'_>) -> Result<(), Fault> {
         self.0.clear();
         Encoder(&mut self.0).value(value).inspect_err(|_| self.0.clear())

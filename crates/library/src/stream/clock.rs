@@ -5,7 +5,7 @@
 
 use std::fmt::Debug;
 
-use telexpr_core::{Call, Outcome};
+use telexpr_core::{Call, Corrupt, Decoder, Encoder, Outcome};
 
 use super::cell::{Memory, Sample};
 use super::saved::{Saved, saved};
@@ -26,17 +26,58 @@ const MOST_STRAGGLERS: u64 = 10;
 const RESTARTED: &str = "ten samples in a row were over a day behind the latest timestamp, \
                          so a streaming function dropped its history and started afresh";
 
-#[derive(Clone, Debug)]
-pub(super) struct Timed<M> {
+/// The latest time seen, as long as that is believable.
+#[derive(Clone, Copy, Debug)]
+pub struct Clock {
     latest: i64,
     stragglers: u64,
+}
+saved!(Clock { latest, stragglers });
+
+impl Default for Clock {
+    fn default() -> Self {
+        Clock { latest: i64::MIN, stragglers: 0 }
+    }
+}
+
+impl Clock {
+    pub fn now(&self) -> i64 {
+        self.latest
+    }
+
+    /// Takes a sample's time, and says whether the clock has had to start again from it.
+    #[inline]
+    pub fn advance(&mut self, time: i64) -> bool {
+        if time >= self.latest.saturating_sub(DAY) {
+            *self = Clock { latest: self.latest.max(time), stragglers: 0 };
+        } else if self.stragglers < MOST_STRAGGLERS - 1 {
+            self.stragglers += 1;
+        } else {
+            *self = Clock { latest: time, stragglers: 0 };
+            return true;
+        }
+        false
+    }
+
+    pub fn save(&self, out: &mut Encoder<'_>) {
+        self.write(out);
+    }
+
+    pub fn restore(&mut self, from: &mut Decoder<'_>) -> Result<(), Corrupt> {
+        self.read(from)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Timed<M> {
+    clock: Clock,
     memory: M,
 }
-saved!(Timed<M: Saved> { latest, stragglers, memory });
+saved!(Timed<M: Saved> { clock, memory });
 
 impl<M> Timed<M> {
     pub(super) fn new(memory: M) -> Self {
-        Timed { latest: i64::MIN, stragglers: 0, memory }
+        Timed { clock: Clock::default(), memory }
     }
 }
 
@@ -45,16 +86,11 @@ impl<M: Clocked> Memory for Timed<M> {
 
     #[inline]
     fn take<'a>(&mut self, (sample, time): Self::Sample<'a>, call: &Call<'_, 'a>) -> Outcome<'a> {
-        if time >= self.latest.saturating_sub(DAY) {
-            (self.latest, self.stragglers) = (self.latest.max(time), 0);
-        } else if self.stragglers < MOST_STRAGGLERS - 1 {
-            self.stragglers += 1;
-        } else {
-            (self.latest, self.stragglers) = (time, 0);
+        if self.clock.advance(time) {
             self.memory.forget();
             call.arena().notify(RESTARTED);
         }
-        self.memory.take(sample, self.latest, call)
+        self.memory.take(sample, self.clock.now(), call)
     }
 }
 
