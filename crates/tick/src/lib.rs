@@ -1,7 +1,9 @@
 //! The tick dialect: Kapacitor's lambda expressions.
 //!
 //! `parse` makes a syntax tree, `lower` checks it and writes IR, and `operators` and `functions`
-//! are what runs. This crate promises no stable API; use `telexpr`.
+//! are what runs. [`script`] reads the TICKscript that lambdas stand in.
+//!
+//! This crate promises no stable API; use `telexpr`.
 
 mod ast;
 mod check;
@@ -10,6 +12,7 @@ mod literal;
 mod lower;
 mod operators;
 mod parse;
+pub mod script;
 mod slips;
 
 use telexpr_core::{Diagnostic, Program, Schema};
@@ -26,8 +29,7 @@ impl Language for Tick {
         options: &Options,
         schema: &mut Schema,
     ) -> Result<Program, Diagnostic> {
-        let rules =
-            operators::Rules { zone: self.conventions().zone(options), clock: options.clock };
+        let rules = operators::Rules::new(options);
         options.compile(source, rules, schema, |builder| lower::lower(source, options, builder))
     }
 

@@ -13,7 +13,7 @@ use telexpr_core::{
 use telexpr_library::language::Options;
 use telexpr_library::syntax::regex_literal;
 
-use crate::ast::{Form, Node};
+use crate::ast::{Declaration, Form, Node};
 use crate::check::{self, Type};
 use crate::{operators, parse};
 use names::{Names, Settings};
@@ -24,6 +24,17 @@ pub(crate) fn lower(
     builder: &mut Builder<'_>,
 ) -> Result<Expr, Diagnostic> {
     let tree = parse::source(source, builder.limits())?;
+    after(&tree.declarations, &tree.body, source, options, builder)
+}
+
+/// Lowers `body`, in which `declarations` can be named.
+pub(crate) fn after(
+    declarations: &[Declaration<'_>],
+    body: &Node<'_>,
+    source: &str,
+    options: &Options,
+    builder: &mut Builder<'_>,
+) -> Result<Expr, Diagnostic> {
     let settings = Settings::parse(options, builder.limits())?;
     let mut lowering = Lowering {
         builder,
@@ -35,10 +46,10 @@ pub(crate) fn lower(
         skippable: false,
         kapacitor_sites: 0,
     };
-    for declaration in &tree.declarations {
+    for declaration in declarations {
         lowering.declare(declaration)?;
     }
-    Ok(lowering.node(&tree.body)?.expr)
+    Ok(lowering.node(body)?.expr)
 }
 
 /// A lowered expression.

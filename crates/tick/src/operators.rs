@@ -3,15 +3,22 @@
 use telexpr_core::{
     Arena, Arithmetic, Binary, Fault, Kind, Outcome, Place, Semantics, Slot, Unary, Value,
 };
+use telexpr_library::language::{Language, Options};
 use telexpr_library::number::to_int;
 use telexpr_library::zone::{Clock, Zone};
 
-use crate::check;
+use crate::{Tick, check};
 
 #[derive(Debug)]
 pub(crate) struct Rules {
     pub(crate) zone: Zone,
     pub(crate) clock: Clock,
+}
+
+impl Rules {
+    pub(crate) fn new(options: &Options) -> Self {
+        Rules { zone: Tick.conventions().zone(options), clock: options.clock }
+    }
 }
 
 impl Semantics for Rules {

@@ -13,10 +13,10 @@ use crate::{literal, slips};
 mod grammar {
     #[derive(pest_derive::Parser)]
     #[grammar = "grammar.pest"]
-    pub(super) struct Grammar;
+    #[grammar = "script/grammar.pest"]
+    pub(crate) struct Grammar;
 }
-use grammar::Grammar;
-pub(crate) use grammar::Rule;
+pub(crate) use grammar::{Grammar, Rule};
 
 /// Loosest first.
 static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
@@ -77,11 +77,11 @@ fn declaration(pair: Pair<'_, Rule>) -> Result<Declaration<'_>, Diagnostic> {
     Ok(Declaration { name: name.as_str(), span: span_of(&name), value })
 }
 
-fn lambda(pair: Pair<'_, Rule>) -> Result<Node<'_>, Diagnostic> {
+pub(crate) fn lambda(pair: Pair<'_, Rule>) -> Result<Node<'_>, Diagnostic> {
     node(next(&mut pair.into_inner().skip(1)))
 }
 
-fn node(pair: Pair<'_, Rule>) -> Result<Node<'_>, Diagnostic> {
+pub(crate) fn node(pair: Pair<'_, Rule>) -> Result<Node<'_>, Diagnostic> {
     let (text, span) = (pair.as_str(), span_of(&pair));
     let form = match pair.as_rule() {
         Rule::expression => return expression(pair.into_inner()),

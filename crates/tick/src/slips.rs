@@ -6,7 +6,7 @@ use telexpr_library::syntax::Stop;
 use crate::parse::Rule;
 
 /// Operators from other languages, with the mend. Longer spellings come first.
-const FOREIGN: &[(&str, &str)] = &[
+pub(crate) const FOREIGN: &[(&str, &str)] = &[
     ("&&", "write `AND`"),
     ("||", "write `OR`"),
     ("===", "write `==`"),
