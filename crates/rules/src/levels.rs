@@ -7,12 +7,24 @@ use crate::table::{self, Column, Layout, Record, Table};
 use crate::{KeyFields, Level, Retention};
 
 /// One alert's level for one key.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Standing {
     pub(crate) level: Level,
+    /// The latest time seen in this run. It serves only the summary, and is not saved.
+    latest: i64,
 }
 
 impl Standing {
+    pub(crate) const NEW: Standing = Standing { level: Level::Ok, latest: i64::MIN };
+
+    /// The nanoseconds that have passed since the key's message before this one.
+    #[inline]
+    pub(crate) fn advance(&mut self, time: Option<i64>) -> u64 {
+        let before = self.latest;
+        self.latest = time.map_or(before, |time| time.max(before));
+        if before == Standing::NEW.latest { 0 } else { self.latest.abs_diff(before) }
+    }
+
     pub(crate) fn columns(rule: &str) -> Vec<Column> {
         vec![Column::named(rule, "level", "the level")]
     }
@@ -42,7 +54,7 @@ impl Levels {
     pub fn new<'n>(alerts: impl IntoIterator<Item = &'n str>, retention: Retention) -> Self {
         let mut layout = Layout::new(KeyFields::new(["group"], &mut Schema::default()));
         for alert in alerts {
-            layout.add_record(Standing::default(), Standing::columns(alert));
+            layout.add_record(Standing::NEW, Standing::columns(alert));
         }
         Levels { table: Table::new(layout.into(), retention), buffer: Key::default() }
     }

@@ -1,4 +1,4 @@
-//! The text of a series, such as `cpu,host=a`, taken apart again.
+//! The text of a series, such as `cpu,host=a`, taken apart and put together.
 
 use telexpr_core::{Arena, Fault};
 
@@ -22,6 +22,21 @@ impl<'a> Series<'a> {
             tags.push((unescape(name, arena)?, unescape(value, arena)?))?;
         }
         Ok(Series { measurement: unescape(measurement, arena)?, tags: tags.finish() })
+    }
+
+    pub(crate) fn text<'t>(self, arena: &'t Arena) -> Result<&'t str, Fault> {
+        let tags = self.tags.iter().flat_map(|&(name, value)| [(",", name), ("=", value)]);
+        let mut text = arena.text();
+        for (separator, name) in [("", self.measurement)].into_iter().chain(tags) {
+            text.push_str(separator)?;
+            for character in name.chars() {
+                if ESCAPED.contains(&character) {
+                    text.push('\\')?;
+                }
+                text.push(character)?;
+            }
+        }
+        Ok(text.finish())
     }
 }
 

@@ -24,6 +24,18 @@ impl Tally {
         self.spent[previous as usize] += u128::from(nanos);
         self.fired += u64::from(level > previous);
     }
+
+    /// Notes a message of a key that has stood at `level` for `nanos`.
+    #[inline(always)]
+    pub(crate) fn see(&mut self, level: Level, nanos: u64) {
+        self.seen += 1;
+        self.record(level, nanos, level);
+    }
+
+    pub(crate) fn record_interval(&mut self, nanos: u64) {
+        self.fired += 1;
+        *self.selected.get_or_insert(0) += u128::from(nanos);
+    }
 }
 
 /// As in `4032 seen, fired 3 times; ok 13d22h, crit 1h15m`.

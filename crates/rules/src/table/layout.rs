@@ -94,6 +94,12 @@ impl<R> Layout<R> {
         self.states.add(program.new_state(), columns.collect())
     }
 
+    /// Gives the calls of the latest program a label, where its source would mean nothing to a user.
+    pub(crate) fn relabel_last_program(&mut self, label: &str) {
+        let columns = self.states.columns.last_mut().into_iter().flatten();
+        columns.for_each(|column| column.label = label.into());
+    }
+
     /// Gives each row a record, and says which of the row's records it is.
     pub(crate) fn add_record(&mut self, fresh: R, columns: Vec<Column>) -> usize {
         self.records.add(fresh, columns)

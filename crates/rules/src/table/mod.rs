@@ -10,9 +10,9 @@ mod saved;
 
 use std::sync::Arc;
 
-use telexpr_core::{Fault, Keyed, State};
+use telexpr_core::{Arena, Fault, Keyed, State};
 
-use crate::KeyFields;
+use crate::{KeyFields, Members};
 use layout::Shape;
 pub(crate) use layout::{Column, Layout, Record};
 pub use retention::Retention;
@@ -35,8 +35,17 @@ pub(crate) struct Table<R> {
 /// One key's memory.
 #[derive(Debug)]
 pub(crate) struct Row<'t, R> {
+    pub(crate) key: &'t [u8],
+    key_fields: &'t KeyFields,
     pub(crate) states: Items<'t, State>,
     pub(crate) records: Items<'t, R>,
+}
+
+impl<R> Row<'_, R> {
+    /// The key's fields with their values, unless that goes over a limit.
+    pub(crate) fn key_members<'a>(&'a self, arena: &'a Arena) -> Members<'a> {
+        self.key_fields.members(self.key, arena).unwrap_or_default()
+    }
 }
 
 /// The states or the records of a row. Each is made when first asked for, since a rule may never
@@ -131,6 +140,8 @@ impl<R: Record> Table<R> {
     #[inline(always)]
     pub(crate) fn row(&mut self, row: usize) -> Row<'_, R> {
         Row {
+            key: self.keys.at(row).0,
+            key_fields: &self.layout.key,
             states: Items::of_row(row, &mut self.states, &self.layout.states),
             records: Items::of_row(row, &mut self.records, &self.layout.records),
         }

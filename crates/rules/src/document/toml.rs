@@ -1,0 +1,58 @@
+//! Takes TOML and gives the tree.
+
+use std::ops::Range;
+
+use telexpr_core::{Diagnostic, Span};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::{Entry, Item, Node};
+
+pub(crate) fn parse(text: &str) -> Result<Node, Diagnostic> {
+    let table = DeTable::parse(text).map_err(|error| {
+        let span = span(error.span().unwrap_or_default());
+        let error = Diagnostic::error(span, format!("bad TOML: {}", error.message()));
+        match text[..text.floor_char_boundary(span.end as usize)].lines().last() {
+            Some(line) if line.contains(['“', '”', '‘', '’']) => {
+                error.help("curly quotes do not quote; type straight ones")
+            }
+            Some(line) if line.matches(['"', '\'']).count() > 1 => {
+                error.help("an expression with quotes in it fits between `'''` and `'''`")
+            }
+            _ => error,
+        }
+    })?;
+    Ok(Node { span: Span::default(), item: entries(table.get_ref())? })
+}
+
+fn span(range: Range<usize>) -> Span {
+    Span::new(range.start, range.end)
+}
+
+fn entries(table: &DeTable<'_>) -> Result<Item, Diagnostic> {
+    let mut entries = Vec::new();
+    for (key, value) in table {
+        let (key, span) = (key.get_ref().to_string(), span(key.span()));
+        entries.push(Entry { key, span, value: node(value)? });
+    }
+    entries.sort_by_key(|entry| entry.span.start);
+    Ok(Item::Table(entries))
+}
+
+/// It recurses no deeper than the parser, which has a limit of its own.
+fn node(value: &Spanned<DeValue<'_>>) -> Result<Node, Diagnostic> {
+    let span = span(value.span());
+    let out_of_range = || Diagnostic::error(span, "this number is out of range");
+    let item = match value.get_ref() {
+        DeValue::String(text) => Item::Str(text.to_string()),
+        DeValue::Integer(int) => {
+            Item::Int(i64::from_str_radix(int.as_str(), int.radix()).map_err(|_| out_of_range())?)
+        }
+        DeValue::Float(float) => Item::Float(float.as_str().parse().map_err(|_| out_of_range())?),
+        DeValue::Boolean(truth) => Item::Bool(*truth),
+        DeValue::Datetime(time) => Item::Time(time.to_string()),
+        DeValue::Array(items) => Item::List(items.iter().map(node).collect::<Result<_, _>>()?),
+        DeValue::Table(table) => entries(table)?,
+    };
+    Ok(Node { span, item })
+}
