@@ -8,6 +8,8 @@ mod groups;
 mod points;
 mod queries;
 mod reductions;
+mod remote;
+mod remote_search;
 mod rules;
 mod sets;
 mod time;
@@ -22,6 +24,8 @@ use crate::types::{Keys, Type};
 
 const GROUPS: &[(&str, &[Builtin])] = &[
     ("Queries", queries::FUNCTIONS),
+    ("Graphite and InfluxDB", remote::FUNCTIONS),
+    ("Elasticsearch", remote_search::FUNCTIONS),
     ("Reductions", reductions::FUNCTIONS),
     ("Groups", groups::FUNCTIONS),
     ("Sets", sets::FUNCTIONS),

@@ -1,5 +1,6 @@
 //! Which documents to count, and how each version of the server spells that.
 
+use std::fmt;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
@@ -110,6 +111,13 @@ impl Filter {
                 json
             }
         }
+    }
+}
+
+/// As the latest version spells it.
+impl fmt::Display for Filter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_json(Version::V8).fmt(f)
     }
 }
 

@@ -1,5 +1,7 @@
 //! Which indices hold a range of time.
 
+use std::fmt;
+
 use chrono::{Datelike, Days, Months};
 
 use super::layout;
@@ -74,6 +76,19 @@ impl Indexer {
             return Err(SourceError::new("the range ends before it starts"));
         }
         Ok(names)
+    }
+}
+
+impl fmt::Display for Indexer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.names {
+            Names::Listed(names) => f.write_str(&names.join(",")),
+            Names::Dated { prefix, layout, period: Period::Day } => {
+                write!(f, "daily {prefix}{layout}")
+            }
+            Names::Dated { prefix, layout, .. } => write!(f, "monthly {prefix}{layout}"),
+        }?;
+        write!(f, " by {}", self.time_field)
     }
 }
 
