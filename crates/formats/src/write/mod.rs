@@ -33,6 +33,7 @@ pub fn text(out: &mut Vec<u8>, value: Value<'_>, arena: &Arena) -> Result<(), Fa
             push(out, "0x");
             bytes.iter().for_each(|&byte| out.extend(scalar::hex(byte)));
         }
+        Value::Object(object) => return text(out, object.0.to_plain(arena)?, arena),
         _ => return json(out, value, arena),
     }
     Ok(())
