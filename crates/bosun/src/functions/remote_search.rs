@@ -223,7 +223,7 @@ struct Opaque<T>(T);
 
 impl<T: Debug + Display + Send + Sync + 'static> Object for Opaque<T> {
     fn type_name(&self) -> &'static str {
-        "part of a search"
+        "search"
     }
 
     fn to_plain<'a>(&'a self, arena: &'a Arena) -> Outcome<'a> {
