@@ -143,3 +143,16 @@ pub(super) fn bounds(ends: impl IntoIterator<Item = (Bound, Value)>, version: Ve
     }
     json
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_deepest_filter_fits_a_thread_s_stack() {
+        let wrap = |inner, _| Filter::any_of(vec![inner, Filter::all()]);
+        let deepest = (0..DEEPEST).try_fold(Filter::all(), wrap).unwrap();
+        assert_eq!(deepest.to_string().matches("match_all").count(), DEEPEST + 1);
+        assert!(Filter::none_of(vec![deepest]).is_err());
+    }
+}
