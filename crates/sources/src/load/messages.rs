@@ -18,9 +18,6 @@ use crate::StoreBuilder;
 /// name in `_field`.
 const BOOKKEEPING: [&str; 5] = ["result", "table", "_start", "_stop", "_value"];
 
-/// Texts that say nothing of what their column is, however many there are.
-const GAPS: [&str; 8] = ["", "-", "NA", "N/A", "#N/A", "NaN", "null", "none"];
-
 impl Loader {
     pub(super) fn messages(
         &mut self,
@@ -48,7 +45,7 @@ impl Loader {
         let read = input.read(&reader, text, report);
         // `N/A` in a column of numbers is a gap. As a tag it would split every series in the row.
         let Input { builder, numeric_lead, .. } = input;
-        self.builder.absorb(builder, |key| numeric_lead.get(key).is_none_or(|&lead| lead <= 0));
+        self.builder.absorb(builder, |key| numeric_lead.get(key).is_none_or(|&lead| lead < 0));
         read
     }
 }
@@ -151,9 +148,6 @@ impl Input<'_> {
     /// The tag that a cell gives if it is text. Either way it has a say in what its column is.
     fn text_tag<'a>(&mut self, name: &'a str, value: Value<'a>) -> Option<(Cow<'a, str>, &'a str)> {
         let (vote, text) = match value {
-            Value::Str(text) if GAPS.iter().any(|gap| gap.eq_ignore_ascii_case(text)) => {
-                (0, Some(text))
-            }
             Value::Str(text) => (-1, Some(text)),
             _ => (number(value).map(|_| 1)?, None),
         };

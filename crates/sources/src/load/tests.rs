@@ -53,12 +53,6 @@ fn text_and_key_columns_are_tags_and_a_gap_is_neither() {
 }
 
 #[test]
-fn a_word_for_a_gap_is_one_only_among_numbers() {
-    let text = "ts,region,rare,v\n1,NA,NA,1\n2,NA,NA,2\n3,NA,5,3\n";
-    assert_eq!(loaded(text, &[]), ["rare{region=NA} 3=5", "v{region=NA} 1=1 2=2 3=3"]);
-}
-
-#[test]
 fn columns_that_a_query_cannot_spell_stay_apart() {
     assert_eq!(loaded("ts,t °C,t °F\n1,2,3\n", &[]), ["t__C{} 1=2", "t__F{} 1=3"]);
     assert_eq!(loaded("ts,ток,шум\n1,2,3\n", &[]), ["___{} 1=2", "____2{} 1=3"]);
