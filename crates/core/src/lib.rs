@@ -37,4 +37,4 @@ pub use schema::{Schema, Selector, Slot};
 pub use semantics::Semantics;
 pub use state::{Cell, CloneCell, Corrupt, Decoder, Encoder, Kept, Key, Keyed, Site, State};
 pub use value::{Closure, Duration, Kind, Matcher, Object, Pattern, SharedObject, Value};
-pub use vm::Scalar;
+pub use vm::{Scalar, columns};

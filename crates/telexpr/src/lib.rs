@@ -14,6 +14,7 @@
 //!   or in a [`KeyedState`] with one for each device or series.
 //! - A [`Message`] is a list of names and values, a raw line of JSON or line protocol, a
 //!   `serde_json::Value`, or, fastest, [`Slots`].
+//! - A [`Table`] holds many messages as columns, for [`Program::eval_table`].
 //! - A [`Compiler`] adds constants, your own functions, a time zone and limits.
 //!
 //! # Untrusted expressions
@@ -37,6 +38,7 @@ mod flespi;
 mod message;
 mod program;
 mod state;
+mod table;
 mod value;
 
 pub use compiler::Compiler;
@@ -44,6 +46,7 @@ pub use error::{Error, ErrorKind, Warning};
 pub use message::{Field, Message, Slot, Slots};
 pub use program::Program;
 pub use state::{KeyedState, State};
+pub use table::{Column, Results, Table};
 pub use telexpr_core::Limit;
 pub use telexpr_dialects::{Dialect, UnknownDialect};
 pub use value::Value;

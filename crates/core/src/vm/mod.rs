@@ -6,7 +6,9 @@
 //! - [`tagged`] handles every value, and asks the dialect about whatever is unusual.
 //! - [`untagged`] bets that numbers are floats and keeps bare `f64`s. If it loses the bet it gives
 //!   up, having changed nothing, and the tagged machine starts over.
+//! - [`columns`] makes the same bet on a block of rows at once.
 
+pub mod columns;
 mod context;
 mod tagged;
 mod untagged;
@@ -17,7 +19,7 @@ pub(crate) use untagged::Plan;
 pub use untagged::Scalar;
 
 use crate::bytecode::{CalleeId, ConstId, Op, Pc};
-use crate::{Binary, Slot, Unary};
+use crate::{Binary, Logic, Slot, Unary};
 
 /// A word, or why the machine stopped.
 type Step<M> = Result<<M as Machine>::Word, <M as Machine>::Stop>;
@@ -36,6 +38,12 @@ trait Machine: Sized {
     fn binary(&mut self, operator: Binary, left: Self::Word, right: Self::Word) -> Step<Self>;
     fn math(&mut self, callee: CalleeId, argument: Self::Word) -> Step<Self>;
     fn truth(&mut self, condition: Self::Word) -> Result<Option<bool>, Self::Stop>;
+
+    /// Whether `left` makes the right side of `operator` needless.
+    #[inline(always)]
+    fn settles(&mut self, operator: Logic, left: Self::Word) -> Result<bool, Self::Stop> {
+        Ok(self.truth(left)? == Some(operator.settled_by()))
+    }
 
     /// Applies `operator` to a field and a constant, neither of which need fit in a word.
     fn test(&mut self, operator: Binary, slot: Slot, constant: ConstId) -> Step<Self>;
@@ -108,7 +116,7 @@ fn run<M: Machine>(
                 top = pop!();
             }
             Op::ShortCircuit { operator, target } => {
-                if attempt!(truth(top)) == Some(operator.settled_by()) {
+                if attempt!(settles(operator, top)) {
                     top = machine.bool(operator.settled_by());
                     next = target.index();
                 }

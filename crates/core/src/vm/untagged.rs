@@ -32,7 +32,7 @@ impl From<Scalar> for Value<'_> {
 const WORDS: usize = 8;
 
 /// Longer text is left to the tagged machine, which counts the steps that it takes.
-const LONGEST_TEXT: usize = 256;
+pub(super) const LONGEST_TEXT: usize = 256;
 
 /// How a program can run without tags.
 #[derive(Debug)]
@@ -92,7 +92,7 @@ impl Plan {
 }
 
 /// The type that the program gives, if every word's type is known and every instruction fits.
-fn result_type(code: &Bytecode, constants: &[Value<'_>]) -> Option<Type> {
+pub(super) fn result_type(code: &Bytecode, constants: &[Value<'_>]) -> Option<Type> {
     use Type::{Bool, Float};
     if code.functions[0].depth >= WORDS {
         return None;
