@@ -59,6 +59,7 @@ pub use message::{Event, Header, Message};
 pub use options::{Decimal, Encoding, FieldType, Format, InputZone, Options, Precision};
 pub use parser::Parser;
 pub use plan::{Reader, TIME_FIELDS};
+pub use record::series;
 pub use split::decode::decode;
 pub use split::{Block, Splitter};
 pub use time::{TimeFormat, parse_time};

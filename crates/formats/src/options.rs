@@ -132,6 +132,11 @@ impl InputZone {
     pub fn new(to_utc: impl Fn(i64) -> i64 + Send + Sync + 'static) -> Self {
         InputZone(Arc::new(to_utc))
     }
+
+    /// The Unix seconds at which the local clock shows `seconds`.
+    pub fn instant(&self, seconds: i64) -> i64 {
+        self.0(seconds)
+    }
 }
 
 impl fmt::Debug for InputZone {

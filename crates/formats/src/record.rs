@@ -31,7 +31,7 @@ fn surely_distinct(members: &[Member<'_>]) -> bool {
 }
 
 /// The name of a series as line protocol spells it, with its tags in order.
-pub(crate) fn series<'a>(
+pub fn series<'a>(
     measurement: Option<&str>,
     tags: &mut [(&str, &str)],
     arena: &'a Arena,

@@ -184,6 +184,7 @@ impl Reader<'_> {
                 shaping.methods.push(method);
                 Source::Fold(method)
             };
+            self.loader.counters.push(name.into());
             closing.counters.push((name.into(), source));
         }
         let validator = given(section, "validate_interval");

@@ -9,7 +9,8 @@ use telexpr_library::language::Options;
 
 use super::{Layouts, Logic, Plan, Start};
 use crate::document::Node;
-use crate::{alerts, calculator, script};
+use crate::key::SERIES;
+use crate::{KeyFields, alerts, calculator, script};
 
 /// Nobody reads more, and printing each costs a pass over the source.
 const MOST_DIAGNOSTICS: usize = 100;
@@ -85,6 +86,8 @@ pub struct Rules {
     pub(super) limits: Limits,
     kind: Kind,
     names: Vec<String>,
+    keys: Vec<KeyFields>,
+    counters: Vec<String>,
     schema: Schema,
     expected: Vec<Slot>,
     reading: telexpr_formats::Options,
@@ -100,6 +103,28 @@ impl Rules {
     /// The name of each rule, as written.
     pub fn names(&self) -> &[String] {
         &self.names
+    }
+
+    /// The names of the fields in each key that the rules remember something by.
+    pub fn keys(&self) -> impl Iterator<Item = &[String]> {
+        self.keys.iter().map(KeyFields::names)
+    }
+
+    /// The fields that every key has, and that no rule changes. Messages that differ in one of them
+    /// share no memory, so separate engines may take them.
+    pub fn shared_key(&self) -> impl Iterator<Item = &str> {
+        let fields = self.keys.first().into_iter().flat_map(|it| it.names().iter().zip(it.slots()));
+        let is_shared = |(name, slot): &(&String, &Slot)| {
+            *name != SERIES
+                && self.expected.binary_search(slot).is_ok()
+                && self.keys.iter().all(|key| key.slots().contains(slot))
+        };
+        fields.filter(is_shared).map(|(name, _)| name.as_str())
+    }
+
+    /// The names of the counters of each calculator in turn.
+    pub fn counters(&self) -> &[String] {
+        &self.counters
     }
 
     /// All that the rules want of a message.
@@ -134,6 +159,7 @@ pub(crate) struct Loader<'f> {
     pub(crate) file: RuleFile<'f>,
     pub(crate) schema: Schema,
     pub(crate) names: Vec<String>,
+    pub(crate) counters: Vec<String>,
     pub(crate) expected: Vec<Slot>,
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) remarks: Vec<String>,
@@ -150,6 +176,7 @@ impl<'f> Loader<'f> {
             file,
             schema: Schema::default(),
             names: Vec::new(),
+            counters: Vec::new(),
             expected: Vec::new(),
             diagnostics: Vec::new(),
             remarks: Vec::new(),
@@ -246,8 +273,11 @@ impl<'f> Loader<'f> {
         let mut reading = dialects::reading(dialect, self.file.options);
         reading.null_is_value = self.keeps_nulls;
         self.expected.sort_unstable();
+        let layouts = layouts.finish();
         Rules {
-            plan: Arc::new(Plan { logic, layouts: layouts.finish() }),
+            keys: layouts.iter().filter(|it| !it.is_empty()).map(|it| it.key.clone()).collect(),
+            counters: self.counters,
+            plan: Arc::new(Plan { logic, layouts }),
             time: self.schema.add(Selector::Time),
             limits: self.file.options.limits,
             kind: self.file.kind,

@@ -83,6 +83,11 @@ impl<R> Layout<R> {
         Layout { key, states: Shape::new(), records: Shape::new() }
     }
 
+    /// Whether a row would hold nothing.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.states.fresh.is_empty() && self.records.fresh.is_empty()
+    }
+
     /// Gives each row a state for `program`, and says which of the row's states it is.
     pub(crate) fn add_program(&mut self, rule: &str, part: &str, program: &Program) -> usize {
         let columns = program.sites().iter().map(|site| Column {

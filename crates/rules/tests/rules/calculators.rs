@@ -41,7 +41,10 @@ fn intervals(options: Json, values: &str) -> String {
 fn an_interval_runs_from_its_first_message_to_its_last() {
     assert_eq!(intervals(json!({}), "0120304"), "10-20:3 40-40:3 60-60:4+");
     assert_eq!(intervals(json!({"invert": true}), "1001"), "10-20:0");
-    assert_eq!(intervals(json!({"expression": "v", "method": "change"}), "1122?2"), "0-10:2 20-30:4 50-50:2+");
+    assert_eq!(
+        intervals(json!({"expression": "v", "method": "change"}), "1122?2"),
+        "0-10:2 20-30:4 50-50:2+"
+    );
 }
 
 #[test]
