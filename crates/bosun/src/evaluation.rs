@@ -144,12 +144,14 @@ pub(crate) fn native(
     })
 }
 
-/// Starts the evaluation of a program that is handed none, from its own clock and sources.
+/// Starts the evaluation of a program that is handed none, from its own sources. The instant is
+/// the argument, if that is a time, and else its clock's.
 pub(crate) fn begin() -> Native {
     Native::new("begin", Purity::Impure, |call| {
         let Rules { clock, backends, .. } = call.semantics();
+        let now = if let Value::Time(time) = call.get(0) { time } else { now(*clock) };
         let backends = backends.clone().unwrap_or_default();
-        call.arena().shared(Evaluation::alone(now(*clock), &backends, call.limits()[Limit::Steps]))
+        call.arena().shared(Evaluation::alone(now, &backends, call.limits()[Limit::Steps]))
     })
 }
 

@@ -1,6 +1,6 @@
 //! One expression outside any rule file: compiled once, evaluated at any instant.
 
-use telexpr_core::{Arena, Diagnostic, Failure, Limit, Program, SharedObject, Span, Value};
+use telexpr_core::{Arena, Diagnostic, Failure, Limit, Program, Schema, SharedObject, Span, Value};
 use telexpr_library::language::Options;
 use telexpr_sources::Backends;
 
@@ -19,7 +19,7 @@ impl Expression {
     /// An error points into `source`. All else points into the [program's](Expression::program)
     /// source, in which variables are replaced.
     pub fn compile(source: &str, options: &Options) -> Result<Self, Diagnostic> {
-        compile(source, options, Setting::Handed).map(Expression)
+        compile(source, options, Setting::Handed, &mut Schema::default()).map(Expression)
     }
 
     pub fn program(&self) -> &Program {
@@ -63,10 +63,11 @@ pub(crate) fn compile(
     source: &str,
     options: &Options,
     setting: Setting<'_>,
+    schema: &mut Schema,
 ) -> Result<Program, Diagnostic> {
     let options = Options { limits: crate::limits(&options.limits), ..options.clone() };
     let text = Expander::new(&options)?.expression(source)?;
-    match lower::compile(text.as_str(), &options, setting) {
+    match lower::compile(text.as_str(), &options, setting, schema) {
         Ok(compiled) => Ok(compiled.program),
         Err(error) => Err(text.locate(error)),
     }

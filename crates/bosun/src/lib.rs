@@ -30,8 +30,8 @@ pub use expression::{Expression, Working};
 pub use join::{Fate, Side, Stray};
 pub use set::{Member, Number, NumberSet, SeriesSet, Set};
 
-/// The front end. Its programs read no message: each evaluation takes its instant from the clock of
-/// the [`Options`], and its series from the [`Backends`](telexpr_sources::Backends) among their extras.
+/// The front end. Its programs read nothing of a message but its time, for which the clock stands in.
+/// Their series come from the [`Backends`](telexpr_sources::Backends) among the options' extras.
 #[derive(Debug)]
 pub struct Bosun;
 
@@ -40,9 +40,9 @@ impl Language for Bosun {
         &self,
         source: &str,
         options: &Options,
-        _: &mut Schema,
+        schema: &mut Schema,
     ) -> Result<Program, Diagnostic> {
-        expression::compile(source, options, lower::Setting::Alone)
+        expression::compile(source, options, lower::Setting::Alone, schema)
     }
 
     fn recognises(&self, source: &str) -> bool {

@@ -41,20 +41,24 @@ pub(crate) fn compile(
     source: &str,
     options: &Options,
     setting: Setting<'_>,
+    schema: &mut Schema,
 ) -> Result<Compiled, Diagnostic> {
     let rules =
         Rules { clock: options.clock, backends: options.extra(), traces: options.passes.trace };
     let (mut kind, mut keys) = (Type::Scalar, Keys::default());
-    let program = options.compile(source, rules, &mut Schema::default(), |builder| {
+    let program = options.compile(source, rules, schema, |builder| {
         let tree = parse::source(source, builder.limits())?;
-        let begin = builder.call(evaluation::begin(), &[], tree.span);
-        let own = builder.bind(begin);
+        let own = matches!(setting, Setting::Alone).then(|| {
+            let time = builder.field_or_null(Selector::Time, tree.span);
+            let begin = builder.call(evaluation::begin(), &[time], tree.span);
+            builder.bind(begin)
+        });
         let mut lowering =
             Lowering { builder, options, setting, own, begins: false, point: None, hoists: false };
         let root = lowering.node(&tree)?;
         (kind, keys) = (root.kind, root.keys);
-        let locals = if lowering.begins { &[own][..] } else { &[] };
-        Ok(builder.scope(locals, root.expr, tree.span))
+        let needed = own.filter(|_| lowering.begins);
+        Ok(builder.scope(needed.as_slice(), root.expr, tree.span))
     })?;
     Ok(Compiled { program, kind, keys })
 }
@@ -75,7 +79,7 @@ struct Lowering<'l, 'a> {
     options: &'l Options,
     setting: Setting<'l>,
     /// The evaluation of a program that makes its own, and whether anything needed it.
-    own: Local,
+    own: Option<Local>,
     begins: bool,
     /// What `v()` reads.
     point: Option<Local>,
@@ -150,9 +154,9 @@ impl Lowering<'_, '_> {
     }
 
     fn evaluation(&mut self, span: Span) -> Expr {
-        if let Setting::Alone = self.setting {
+        if let Some(own) = self.own {
             self.begins = true;
-            return self.builder.local(self.own, span);
+            return self.builder.local(own, span);
         }
         self.builder.field(Selector::field("evaluation"), span)
     }

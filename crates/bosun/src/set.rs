@@ -275,14 +275,6 @@ pub(crate) fn by_group<T>(
     Ok(buckets)
 }
 
-/// The points as a series holds them. Of several at one time, the last given stays.
-pub(crate) fn in_time_order(mut points: Vec<Point>) -> Vec<Point> {
-    points.reverse();
-    points.sort_by_key(|&(time, _)| time);
-    points.dedup_by_key(|&mut (time, _)| time);
-    points
-}
-
 /// The times that two series share, each with both values.
 pub(crate) fn shared_times<'p>(
     left: &'p [Point],

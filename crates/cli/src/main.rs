@@ -1,11 +1,13 @@
 //! The `telexpr` command.
 
+mod bosun;
 mod commands;
 mod devices;
 mod flags;
 mod progress;
 mod repl;
 mod source;
+mod sources;
 mod stream;
 mod terminal;
 

@@ -14,7 +14,7 @@ use telexpr_dialects::{self as dialects, Dialect};
 use telexpr_library::language::Options;
 
 use crate::flags::{CompileFlags, how_to_raise};
-use crate::terminal;
+use crate::{bosun, terminal};
 
 /// An expression, and what to compile it with.
 #[derive(Clone, Debug, Args)]
@@ -50,8 +50,12 @@ impl SourceFlags {
             }
         };
         let extension = self.file.as_deref().and_then(Path::extension).and_then(|it| it.to_str());
-        let dialect =
-            self.dialect.or_else(|| dialects::detect(extension, &text)).unwrap_or(Dialect::Tick);
+        let is_conf = self.file.as_deref().is_some_and(bosun::is_rule_file);
+        let dialect = self
+            .dialect
+            .or(is_conf.then_some(Dialect::Bosun))
+            .or_else(|| dialects::detect(extension, &text))
+            .unwrap_or(Dialect::Tick);
         Ok(Source { name, text, dialect, options })
     }
 
@@ -102,15 +106,16 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn compile(&self, schema: &mut Schema) -> Result<Program, NotCompiled> {
-        dialects::language(self.dialect).compile(&self.text, &self.options, schema).map_err(
-            |mut error| {
-                if let Some(other) = dialects::alternative(self.dialect, &self.text, &self.options)
-                {
-                    error = error.help(format!("this compiles as {other}: try `-d {other}`"));
-                }
-                NotCompiled::new(slice::from_ref(&error), &self.name, &self.text)
-            },
-        )
+        let compiled = dialects::language(self.dialect).compile(&self.text, &self.options, schema);
+        compiled.map_err(|error| self.refusal(error))
+    }
+
+    /// A compile error, with word of any other dialect that would take the text.
+    pub(crate) fn refusal(&self, mut error: Diagnostic) -> NotCompiled {
+        if let Some(other) = dialects::alternative(self.dialect, &self.text, &self.options) {
+            error = error.help(format!("this compiles as {other}: try `-d {other}`"));
+        }
+        NotCompiled::new(slice::from_ref(&error), &self.name, &self.text)
     }
 
     /// Compiles in order to run, and prints any warnings.

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 use telexpr_formats::{self as formats, ReadError};
 use telexpr_library::duration;
@@ -23,7 +23,7 @@ use crate::stream::{Complaints, Flow};
 /// Where Bosun's queries get their series.
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Bosun's data")]
-pub(crate) struct SourceFlags {
+pub(crate) struct DataFlags {
     /// Load points for `q`: OpenTSDB put lines, line protocol, CSV or JSON; may be repeated
     #[arg(long, value_name = "FILE", conflicts_with = "opentsdb")]
     pub(crate) data: Vec<PathBuf>,
@@ -79,7 +79,22 @@ enum ElasticVersion {
     Eight,
 }
 
-impl SourceFlags {
+impl DataFlags {
+    /// Whether they name a file or a server.
+    pub(crate) fn names_any(&self) -> bool {
+        let servers = [&self.opentsdb, &self.graphite, &self.influx, &self.elastic];
+        !self.data.is_empty() || servers.iter().any(|url| url.is_some())
+    }
+
+    /// These flags, with `files` as further `--data`.
+    pub(crate) fn with_files(&self, files: Vec<PathBuf>) -> Result<DataFlags> {
+        ensure!(
+            files.is_empty() || self.opentsdb.is_none(),
+            "give files or `--opentsdb`, not both"
+        );
+        Ok(DataFlags { data: [self.data.clone(), files].concat(), ..self.clone() })
+    }
+
     /// Loads the `--data` files, in which `keys` are tags, and sets up the servers.
     ///
     /// A file that cannot be read is an error. A malformed line goes to `complaints`, and if that

@@ -21,3 +21,4 @@ pub use query::Query;
 pub use series::{Point, Series, Tag, Tags};
 pub use source::{Range, Request, Source, SourceError};
 pub use store::{Store, StoreBuilder};
+pub use tidy::in_time_order;

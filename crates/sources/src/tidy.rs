@@ -3,7 +3,7 @@
 use crate::Point;
 
 /// Sorts by time. Of points at one time, the last given stays.
-pub(crate) fn in_time_order(mut points: Vec<Point>) -> Vec<Point> {
+pub fn in_time_order(mut points: Vec<Point>) -> Vec<Point> {
     points.sort_by_key(|&(time, _)| time);
     keep_last(&mut points);
     points

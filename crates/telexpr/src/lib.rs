@@ -31,6 +31,8 @@
 #![deny(missing_docs)]
 
 mod binding;
+#[cfg(feature = "bosun")]
+pub mod bosun;
 mod compiler;
 mod error;
 #[cfg(feature = "flespi")]

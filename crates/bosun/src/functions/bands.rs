@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use telexpr_core::{Arena, Fault, Outcome};
-use telexpr_sources::{Point, Range, Series, Tag};
+use telexpr_sources::{Point, Range, Series, Tag, in_time_order};
 
 use super::points::shifted;
-use crate::set::{Marks, Members, by_group, in_time_order, paid_for};
+use crate::set::{Marks, Members, by_group, paid_for};
 use crate::time::{self, Instant};
 
 const MOST_WINDOWS: f64 = 100.0;

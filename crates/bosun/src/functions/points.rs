@@ -2,12 +2,12 @@
 
 use telexpr_core::Value;
 use telexpr_library::language::{fails, gives};
-use telexpr_sources::{Point, Series, Tag};
+use telexpr_sources::{Point, Series, Tag, in_time_order};
 
 use super::reductions::Line;
 use super::*;
 use crate::join::{self, matched};
-use crate::set::{Marks, Set, in_time_order, shared_times};
+use crate::set::{Marks, Set, shared_times};
 use crate::time::floor_seconds;
 
 macro_rules! drop_beyond {

@@ -5,14 +5,14 @@ use std::convert::identity;
 use ahash::AHashSet;
 use telexpr_core::Value;
 use telexpr_library::language::{fails, gives};
-use telexpr_sources::Series;
+use telexpr_sources::{Series, in_time_order};
 
 use super::reductions::nan_first;
 use super::*;
 use crate::literal;
 use crate::operators::map_set;
 use crate::partners::{Partners, Relation};
-use crate::set::{Marks, Member, Members, Number, Set, in_time_order, paid_for};
+use crate::set::{Marks, Member, Members, Number, Set, paid_for};
 
 pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin {

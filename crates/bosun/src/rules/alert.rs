@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use telexpr_core::{Diagnostic, Failure, Program, Span};
+use telexpr_core::{Diagnostic, Failure, Program, Schema, Span};
 use telexpr_library::duration::{MINUTE, SECOND};
 use telexpr_library::syntax::refusal;
 use telexpr_sources::Tags;
@@ -58,9 +58,10 @@ impl Condition {
 
     fn load(text: Text, loader: &mut Loader<'_>) -> Result<Condition, Diagnostic> {
         let setting = Setting::InRules(&loader.definitions);
-        let compiled = lower::compile(text.as_str(), loader.options, setting)
-            .and_then(|compiled| compiled.keys.told().map(drop).map(|()| compiled))
-            .map_err(|error| text.locate(error))?;
+        let compiled =
+            lower::compile(text.as_str(), loader.options, setting, &mut Schema::default())
+                .and_then(|compiled| compiled.keys.told().map(drop).map(|()| compiled))
+                .map_err(|error| text.locate(error))?;
         if !compiled.kind.is_numeric() {
             let error = Diagnostic::error(text.span, "a test must give a scalar or a numberSet");
             return Err(error.hint(format!("this is {}", compiled.kind.with_article())));

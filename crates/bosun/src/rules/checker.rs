@@ -20,7 +20,7 @@ use crate::time::Instant;
 pub type Report = Result<Vec<Verdict>, Diagnostic>;
 
 /// Sees the working of each test as it is evaluated.
-pub type Observer<'o> = &'o mut dyn FnMut(&Alert, Test, &Working<'_>);
+pub type Observer<'o> = &'o mut dyn FnMut(&Alert, Test, &Condition, &Working<'_>);
 
 /// The alerts of a rule file, with what they remember.
 #[derive(Debug)]
@@ -54,7 +54,7 @@ impl Checker {
 
     /// Checks at `now`, in Unix nanoseconds. The reports follow the order of the alerts.
     pub fn check(&mut self, now: i64, backends: &Backends) -> Vec<Report> {
-        self.check_observed(now, backends, &mut |_, _, _| {})
+        self.check_observed(now, backends, &mut |_, _, _, _| {})
     }
 
     pub fn check_observed(
@@ -94,7 +94,7 @@ impl Checker {
             let Some(condition) = alert.condition(test) else { continue };
             self.arena.reset();
             let working = expression::run(condition.program(), evaluation.clone(), &self.arena);
-            observer(alert, test, &working);
+            observer(alert, test, condition, &working);
             results[test as usize] = numbers(condition, working, &self.arena)?;
         }
         Ok(results)

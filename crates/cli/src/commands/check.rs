@@ -3,9 +3,10 @@
 use anyhow::{Result, ensure};
 use clap::Args;
 use telexpr_core::{Diagnostic, Program, Schema};
+use telexpr_dialects::Dialect;
 
-use crate::Status;
 use crate::source::SourceFlags;
+use crate::{Status, bosun};
 
 #[derive(Debug, Args)]
 pub(crate) struct Check {
@@ -17,6 +18,9 @@ impl Check {
     pub(crate) fn run(&self) -> Result<Status> {
         ensure!(self.source.inputs(&[]).is_empty(), "give an expression or `-f`, not both");
         let source = self.source.load()?;
+        if source.dialect == Dialect::Bosun {
+            return bosun::check(&source, self.source.file.as_deref());
+        }
         let program = source.compile(&mut Schema::default())?;
         findings(&program).for_each(|finding| source.show(&finding));
         Ok(Status::Done)

@@ -3,10 +3,13 @@
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use telexpr_core::{Failure, Fault, Schema, Selector, Slot, Value};
+use telexpr_dialects::Dialect;
 use telexpr_formats::Header;
 use telexpr_formats::write::{self, CsvColumns, PointContext};
 
 use crate::Status;
+use crate::bosun;
+use crate::sources::DataFlags;
 use crate::stream::{About, ExpressionFlags, Printer};
 
 #[derive(Debug, Args)]
@@ -21,6 +24,9 @@ pub(crate) struct Eval {
 
     #[command(flatten)]
     expression: ExpressionFlags,
+
+    #[command(flatten)]
+    data: DataFlags,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -39,7 +45,10 @@ pub(crate) enum Style {
 
 impl Eval {
     pub(crate) fn run(&self) -> Result<Status> {
-        let source = self.expression.source.load()?;
+        let source = bosun::source(&self.expression, &self.data)?;
+        if source.dialect == Dialect::Bosun && self.name.is_none() {
+            return bosun::eval(&source, &self.expression, &self.data, self.output);
+        }
         match &self.name {
             Some(name) => self.expression.print_with(&source, Amended { name }),
             None => self

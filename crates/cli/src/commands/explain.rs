@@ -6,9 +6,12 @@ use std::io::{self, IsTerminal};
 use anyhow::{Result, bail};
 use clap::Args;
 use telexpr_core::{Arena, Failure, Passes, Program, Schema, Value};
+use telexpr_dialects::Dialect;
 use telexpr_formats::{Event, Message, write};
 
+use crate::bosun;
 use crate::source::Source;
+use crate::sources::DataFlags;
 use crate::stream::{Complaints, Consumer, Evaluator, ExpressionFlags, Flow, feed};
 use crate::{Status, terminal};
 
@@ -20,12 +23,18 @@ pub(crate) struct Explain {
 
     #[command(flatten)]
     expression: ExpressionFlags,
+
+    #[command(flatten)]
+    data: DataFlags,
 }
 
 impl Explain {
     pub(crate) fn run(&self) -> Result<Status> {
         let flags = &self.expression;
-        let mut source = flags.source.load()?;
+        let mut source = bosun::source(flags, &self.data)?;
+        if source.dialect == Dialect::Bosun {
+            return bosun::explain(&source, flags, &self.data);
+        }
         let program = source.prepare(&mut Schema::default())?;
         terminal::print(&outline(&source, &program)?)?;
 

@@ -89,6 +89,9 @@ impl ExpressionFlags {
     }
 
     pub(crate) fn print_with(&self, source: &Source, mut printer: impl Printer) -> Result<Status> {
+        if source.dialect == dialects::Dialect::Bosun {
+            bail!("Bosun works on sets of series, not on messages; use `eval` without `--as`");
+        }
         let mut schema = Schema::default();
         let program = source.prepare(&mut schema)?;
         let evaluator = self.evaluator(source, &program, &mut schema);

@@ -32,7 +32,7 @@ pub(crate) fn example(example: &Example) -> Result<String, String> {
     let text = format!("{}\nalert example {{\n warn = {}\n}}", sections.join("\n"), example.source);
     let file = RuleFile::load(&text, &options()).map_err(|error| error.message)?;
     let mut printed = Vec::new();
-    Checker::new(file).check_observed(Example::NOW, &stored(&data), &mut |_, _, (_, result)| {
+    Checker::new(file).check_observed(Example::NOW, &stored(&data), &mut |_, _, _, (_, result)| {
         printed.clear();
         write::text(&mut printed, result.clone().unwrap(), &Arena::default()).unwrap();
     });
