@@ -7,6 +7,7 @@ const MESSAGES: usize = 4096;
 
 fn workloads(criterion: &mut Criterion) {
     let mut order = Order::default();
+    let mut results = vec![0.0; MESSAGES];
     for workload in Workload::ALL {
         let mut group = criterion.benchmark_group(format!("{workload:?}"));
         group.throughput(Throughput::Elements(MESSAGES as u64));
@@ -17,7 +18,7 @@ fn workloads(criterion: &mut Criterion) {
                 group.bench_function(name, |bencher| {
                     bencher.iter_batched_ref(
                         || order.fresh(MESSAGES),
-                        |it| runner(it),
+                        |it| runner(it, &mut results),
                         BatchSize::PerIteration,
                     );
                 });

@@ -1,7 +1,7 @@
 //! The library beside its peers, in nanoseconds for each message.
 //!
 //! Every round draws a fresh order of messages and gives it to each contestant in turn, so noise
-//! falls on all alike. The sums of their results must agree, and the best round counts.
+//! falls on all alike. Their results must agree, and the best round counts.
 
 use std::time::Instant;
 
@@ -40,20 +40,18 @@ fn main() {
 fn race(mut runners: Vec<(&'static str, Runner)>) -> Times {
     let mut best: Times = runners.iter().map(|&(name, _)| (name, f64::INFINITY)).collect();
     let mut order = Order::default();
+    let mut results = vec![0.0; MESSAGES];
     for _ in 0..ROUNDS {
         let messages = order.fresh(MESSAGES);
         let mut expected = None;
         for ((name, runner), (_, best)) in runners.iter_mut().zip(&mut best) {
             // The contestant before has pushed this one out of the caches.
-            runner(&order.fresh(MESSAGES / 8));
+            runner(&order.fresh(MESSAGES / 8), &mut results);
             let start = Instant::now();
-            let sum = runner(&messages);
+            runner(&messages, &mut results);
             *best = best.min(start.elapsed().as_nanos() as f64 / MESSAGES as f64);
-            let expected: f64 = *expected.get_or_insert(sum);
-            assert!(
-                (sum - expected).abs() <= 1e-9 * expected.abs(),
-                "{name} gave {sum}, not {expected}"
-            );
+            let expected: &Vec<f64> = expected.get_or_insert_with(|| results.clone());
+            assert!(results.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-9), "{name} disagrees");
         }
     }
     best.chunk_by(|a, b| a.0 == b.0)

@@ -13,8 +13,8 @@ pub use ours::{source_in, telexpr_in};
 
 use crate::{Message, Workload};
 
-/// Evaluates messages and sums the results, in which true counts as 1.
-pub type Runner = Box<dyn FnMut(&[&'static Message]) -> f64>;
+/// Evaluates each message into its place among the results, where true is 1.
+pub type Runner = Box<dyn FnMut(&[&'static Message], &mut [f64])>;
 
 /// Gives nothing for a workload that the contestant cannot do.
 pub type Prepare = fn(Workload) -> Option<Runner>;
@@ -34,7 +34,9 @@ pub const ALL: &[(&str, Prepare)] = &[
 
 #[inline]
 fn runner(mut one: impl FnMut(&'static Message) -> f64 + 'static) -> Option<Runner> {
-    Some(Box::new(move |messages| messages.iter().map(|message| one(message)).sum()))
+    Some(Box::new(move |messages, results| {
+        results.iter_mut().zip(messages).for_each(|(result, message)| *result = one(message));
+    }))
 }
 
 fn host_regex() -> regex::Regex {

@@ -81,7 +81,6 @@ operands_from! {
     u32 => Operand::Number,
     Unary => Operand::Unary,
     Binary => Operand::Binary,
-    Arithmetic => |operator| Operand::Binary(Binary::from(operator)),
     Comparison => |operator| Operand::Binary(Binary::Compare(operator)),
     Logic => |operator| Operand::Binary(Binary::Logic(operator)),
 }
@@ -110,6 +109,7 @@ macro_rules! opcodes {
             }
 
             /// How many values it pops, leaving aside any `..many`, and how many it pushes.
+            #[inline(always)]
             fn fixed_effect(self) -> (usize, usize) {
                 match self {
                     $(Op::$name { .. } => (
@@ -143,7 +143,10 @@ opcodes! {
     Unary { operator: Unary }                     [operand] -> [result];
     /// Pushes whether a value is other than null.
     Exists                                        [value] -> [answer];
-    Arithmetic { operator: Arithmetic }           [left right] -> [result];
+    Add                                           [left right] -> [result];
+    Subtract                                      [left right] -> [result];
+    Multiply                                      [left right] -> [result];
+    Divide                                        [left right] -> [result];
     Compare { operator: Comparison }              [left right] -> [answer];
     /// Joins the sides of `and` or `or`, where the left did not settle it.
     Logic { operator: Logic }                     [left right] -> [answer];
@@ -170,10 +173,20 @@ opcodes! {
     /// Shows the top of the stack to whoever is explaining the program.
     Trace                                         [value] -> [value];
 
-    /// `Const`, `Arithmetic`.
-    ArithmeticConst { operator: Arithmetic, constant: ConstId }                     [left] -> [result];
-    /// `Field`, `Arithmetic`.
-    ArithmeticField { operator: Arithmetic, slot: Slot }                            [left] -> [result];
+    // Arithmetic whose right operand is a constant, or a field, or whose operands are both fields.
+    AddConst { constant: ConstId }                                                  [left] -> [result];
+    SubtractConst { constant: ConstId }                                             [left] -> [result];
+    MultiplyConst { constant: ConstId }                                             [left] -> [result];
+    DivideConst { constant: ConstId }                                               [left] -> [result];
+    AddField { slot: Slot }                                                         [left] -> [result];
+    SubtractField { slot: Slot }                                                    [left] -> [result];
+    MultiplyField { slot: Slot }                                                    [left] -> [result];
+    DivideField { slot: Slot }                                                      [left] -> [result];
+    AddFields { left: ShortSlot, right: Slot }                                      [] -> [result];
+    SubtractFields { left: ShortSlot, right: Slot }                                 [] -> [result];
+    MultiplyFields { left: ShortSlot, right: Slot }                                 [] -> [result];
+    DivideFields { left: ShortSlot, right: Slot }                                   [] -> [result];
+
     /// `Const`, `Compare`.
     CompareConst { operator: Comparison, constant: ConstId }                        [left] -> [answer];
     /// `Field`, `Const`, `Compare`.
@@ -185,6 +198,54 @@ opcodes! {
 }
 
 const _: () = assert!(size_of::<Op>() == 8);
+
+/// Where an arithmetic instruction finds its operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Stack,
+    Const(ConstId),
+    Field(Slot),
+    Fields(ShortSlot, Slot),
+}
+
+/// Each operator has an opcode for each form, because branching on the operator as well doubles
+/// the time of a formula. This lets the compiler treat them as one.
+macro_rules! arithmetic_opcodes {
+    ($($operator:ident: $constant:ident $field:ident $fields:ident;)*) => {
+        impl Op {
+            pub(crate) fn arithmetic(operator: Arithmetic, form: Form) -> Option<Op> {
+                match (operator, form) {
+                    $(
+                        (Arithmetic::$operator, Form::Stack) => Some(Op::$operator),
+                        (Arithmetic::$operator, Form::Const(constant)) => Some(Op::$constant { constant }),
+                        (Arithmetic::$operator, Form::Field(slot)) => Some(Op::$field { slot }),
+                        (Arithmetic::$operator, Form::Fields(left, right)) => Some(Op::$fields { left, right }),
+                    )*
+                    (Arithmetic::Remainder, _) => None,
+                }
+            }
+
+            pub(crate) fn as_arithmetic(self) -> Option<(Arithmetic, Form)> {
+                match self {
+                    $(
+                        Op::$operator => Some((Arithmetic::$operator, Form::Stack)),
+                        Op::$constant { constant } => Some((Arithmetic::$operator, Form::Const(constant))),
+                        Op::$field { slot } => Some((Arithmetic::$operator, Form::Field(slot))),
+                        Op::$fields { left, right } => Some((Arithmetic::$operator, Form::Fields(left, right))),
+                    )*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+arithmetic_opcodes! {
+    Add:      AddConst      AddField      AddFields;
+    Subtract: SubtractConst SubtractField SubtractFields;
+    Multiply: MultiplyConst MultiplyField MultiplyFields;
+    Divide:   DivideConst   DivideField   DivideFields;
+}
 
 impl Op {
     pub(crate) fn target_mut(&mut self) -> Option<&mut Pc> {
@@ -234,6 +295,7 @@ pub(crate) struct Bytecode {
 
 impl Bytecode {
     /// How many values `op` pops and pushes.
+    #[inline(always)]
     pub(crate) fn effect(&self, op: Op) -> (usize, usize) {
         let (pops, pushes) = op.fixed_effect();
         let many = match op {

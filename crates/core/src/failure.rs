@@ -58,6 +58,9 @@ impl Program {
         if let Fault::Missing(slot) = *fault {
             // A fused instruction covers its whole operator, of whose fields it reads the last.
             let mention = self.map.mentions_within(span).filter(|&(it, _)| it == slot).last();
+            // Where a name stands for the field, the mention is at the name's definition.
+            let mention =
+                mention.or_else(|| self.map.mentions.iter().copied().find(|&(it, _)| it == slot));
             span = mention.map_or(span, |(_, span)| span);
             missing = self.map.selector(slot);
         }

@@ -62,3 +62,8 @@ pub use value::Value;
 pub fn compile(dialect: Dialect, source: &str) -> Result<Program, Error> {
     Compiler::new(dialect).compile(source)
 }
+
+/// Runs the examples of the manual's page.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library.md")]
+struct Manual;

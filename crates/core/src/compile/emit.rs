@@ -8,9 +8,11 @@ use ahash::AHashMap;
 
 use super::ir::{self, Definition, Expr, Folded, Ir, Local, Node, Stateful};
 use super::{Passes, identity};
-use crate::bytecode::{Bytecode, Callee, CalleeId, ConstId, Function, FunctionId, Op, Pc, SiteId};
+use crate::bytecode::{
+    Bytecode, Callee, CalleeId, ConstId, Form, Function, FunctionId, Op, Pc, SiteId,
+};
 use crate::source_map::SourceMap;
-use crate::{Arithmetic, Binary, Diagnostic, Limit, Limits, Native, Site, Value};
+use crate::{Binary, Diagnostic, Limit, Limits, Native, Site, Value};
 
 pub(super) struct Emitted<'a> {
     pub(super) code: Bytecode,
@@ -217,9 +219,7 @@ impl<'i, 'a> Emitter<'i, 'a> {
             Node::Binary(operator, _) => match operator {
                 Binary::Compare(operator) => Op::Compare { operator },
                 Binary::Logic(operator) => Op::Logic { operator },
-                Binary::Arithmetic(operator) if operator != Arithmetic::Remainder => {
-                    Op::Arithmetic { operator }
-                }
+                Binary::Arithmetic(it) if let Some(op) = Op::arithmetic(it, Form::Stack) => op,
                 _ => Op::Binary { operator },
             },
             Node::Call(ref native, ref arguments) => self.call(native, arguments.len() as u32),

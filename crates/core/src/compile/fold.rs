@@ -39,12 +39,12 @@ impl<'a> Folder<'a> {
     }
 
     fn truth(&self, ir: &Ir<'a>, condition: Expr) -> Option<Option<bool>> {
-        self.vm.truth(self.vm.pack(ir.known(condition)?).ok()?).ok()
+        self.vm.truth(self.vm.pack(&ir.known(condition)?).ok()?).ok()
     }
 
     fn value(&self, ir: &Ir<'a>, node: &Node<'a>) -> Option<Value<'a>> {
         let vm = &self.vm;
-        let word = |expr| vm.pack(ir.known(expr)?).ok();
+        let word = |expr| vm.pack(&ir.known(expr)?).ok();
         match *node {
             Node::Const(value) => Some(value),
             Node::Local(local) => ir.known_local(local),

@@ -3,7 +3,7 @@
 //! Invariant: a fused instruction does what its parts did, in their order. Nothing is joined
 //! across a place where a jump lands.
 
-use crate::bytecode::{Bytecode, Op, Pc, ShortSlot};
+use crate::bytecode::{Bytecode, Form, Op, Pc, ShortSlot};
 use crate::source_map::Origin;
 use crate::{Binary, Slot};
 
@@ -59,11 +59,18 @@ fn join(before: &[Op], op: Op) -> Option<(usize, Op)> {
         (&[.., Op::Const { constant }], Op::Compare { operator }) => {
             (1, Op::CompareConst { operator, constant })
         }
-        (&[.., Op::Const { constant }], Op::Arithmetic { operator }) => {
-            (1, Op::ArithmeticConst { operator, constant })
-        }
-        (&[.., Op::Field { slot }], Op::Arithmetic { operator }) => {
-            (1, Op::ArithmeticField { operator, slot })
+        _ if let Some((operator, Form::Stack)) = op.as_arithmetic() => {
+            let (absorbed, form) = match *before {
+                [.., Op::Field { slot: left }, Op::Field { slot }]
+                    if let Some(left) = short(left) =>
+                {
+                    (2, Form::Fields(left, slot))
+                }
+                [.., Op::Field { slot }] => (1, Form::Field(slot)),
+                [.., Op::Const { constant }] => (1, Form::Const(constant)),
+                _ => return None,
+            };
+            (absorbed, Op::arithmetic(operator, form)?)
         }
         _ => return None,
     })

@@ -52,11 +52,11 @@ impl<'a> Context<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn pack(&self, value: Value<'a>) -> Result<Word<'a>, Fault> {
-        match Word::unboxed(&value) {
+    pub(crate) fn pack(&self, value: &Value<'a>) -> Result<Word<'a>, Fault> {
+        match Word::unboxed(value) {
             Some(word) => Ok(word),
             None if matches!(value, Value::Null) => Ok(Word::NULL),
-            None => self.arena.alloc(value).map(Word::Boxed),
+            None => self.arena.alloc(*value).map(Word::Boxed),
         }
     }
 
@@ -78,7 +78,7 @@ impl<'a> Context<'a> {
 
     #[inline(never)]
     fn admit(&self, slot: Slot, value: &Value<'a>) -> Result<Word<'a>, Fault> {
-        self.pack(self.rules.semantics.admit(slot, *value)?)
+        self.pack(&self.rules.semantics.admit(slot, *value)?)
     }
 
     #[inline(always)]
@@ -95,7 +95,7 @@ impl<'a> Context<'a> {
             (Unary::Negate, Word::Int(number)) => Ok(Word::Int(number.wrapping_neg())),
             (Unary::Not, Word::False) => Ok(Word::True),
             (Unary::Not, Word::True) => Ok(Word::False),
-            _ => self.pack(self.rules.semantics.unary(operator, operand.unpack())?),
+            _ => self.pack(&self.rules.semantics.unary(operator, operand.unpack())?),
         }
     }
 
@@ -134,7 +134,7 @@ impl<'a> Context<'a> {
         left: Word<'a>,
         right: Word<'a>,
     ) -> Result<Word<'a>, Fault> {
-        self.pack(self.rules.semantics.binary(
+        self.pack(&self.rules.semantics.binary(
             operator,
             left.unpack(),
             right.unpack(),

@@ -18,6 +18,7 @@ pub(crate) use context::Context;
 pub(crate) use untagged::Plan;
 pub use untagged::Scalar;
 
+use crate::Arithmetic::{Add, Divide, Multiply, Subtract};
 use crate::bytecode::{CalleeId, ConstId, Op, Pc};
 use crate::{Binary, Logic, Slot, Unary};
 
@@ -77,6 +78,22 @@ fn run<M: Machine>(
             }
         };
     }
+    macro_rules! constant {
+        ($constant:expr) => {
+            attempt!(constant($constant))
+        };
+    }
+    macro_rules! field {
+        ($slot:expr) => {
+            attempt!(field($slot.into()))
+        };
+    }
+    macro_rules! binary {
+        ($operator:expr, $left:expr, $right:expr) => {{
+            let (left, right) = ($left, $right);
+            attempt!(binary($operator.into(), left, right))
+        }};
+    }
     macro_rules! push {
         ($word:expr) => {{
             stack[below] = top;
@@ -90,22 +107,33 @@ fn run<M: Machine>(
             stack[below]
         }};
     }
+    macro_rules! other {
+        ($op:expr) => {{
+            stack[below] = top;
+            let end = below + 1;
+            below = end - machine.arity($op);
+            top = attempt!(other($op, Pc::new(next - 1), &stack[below..end]));
+        }};
+    }
 
     loop {
         let op = &ops[next];
         next += 1;
         match *op {
-            Op::Const { constant } => push!(attempt!(constant(constant))),
-            Op::Field { slot } => push!(attempt!(field(slot))),
+            Op::Const { constant } => push!(constant!(constant)),
+            Op::Field { slot } => push!(field!(slot)),
             Op::FieldOrNull { slot } => push!(attempt!(field_or_null(slot))),
             Op::Has { slot } => push!(attempt!(has(slot))),
             Op::Local { position } => push!(stack[position as usize + 1]),
             Op::Slide { count } => below -= count as usize,
 
             Op::Unary { operator } => top = attempt!(unary(operator, top)),
-            Op::Arithmetic { operator } => top = attempt!(binary(operator.into(), pop!(), top)),
-            Op::Compare { operator } => top = attempt!(binary(operator.into(), pop!(), top)),
-            Op::Logic { operator } => top = attempt!(binary(operator.into(), pop!(), top)),
+            Op::Add => top = binary!(Add, pop!(), top),
+            Op::Subtract => top = binary!(Subtract, pop!(), top),
+            Op::Multiply => top = binary!(Multiply, pop!(), top),
+            Op::Divide => top = binary!(Divide, pop!(), top),
+            Op::Compare { operator } => top = binary!(operator, pop!(), top),
+            Op::Logic { operator } => top = binary!(operator, pop!(), top),
             Op::Math { callee } => top = attempt!(math(callee, top)),
 
             Op::Jump { target } => next = target.index(),
@@ -123,17 +151,24 @@ fn run<M: Machine>(
             }
             Op::Return => return Ok(top),
 
-            Op::ArithmeticConst { operator, constant } => {
-                let right = attempt!(constant(constant));
-                top = attempt!(binary(operator.into(), top, right));
+            Op::AddConst { constant } => top = binary!(Add, top, constant!(constant)),
+            Op::SubtractConst { constant } => top = binary!(Subtract, top, constant!(constant)),
+            Op::MultiplyConst { constant } => top = binary!(Multiply, top, constant!(constant)),
+            Op::DivideConst { constant } => top = binary!(Divide, top, constant!(constant)),
+            Op::AddField { slot } => top = binary!(Add, top, field!(slot)),
+            Op::SubtractField { slot } => top = binary!(Subtract, top, field!(slot)),
+            Op::MultiplyField { slot } => top = binary!(Multiply, top, field!(slot)),
+            Op::DivideField { slot } => top = binary!(Divide, top, field!(slot)),
+            Op::AddFields { left, right } => push!(binary!(Add, field!(left), field!(right))),
+            Op::SubtractFields { left, right } => {
+                push!(binary!(Subtract, field!(left), field!(right)))
             }
-            Op::ArithmeticField { operator, slot } => {
-                let right = attempt!(field(slot));
-                top = attempt!(binary(operator.into(), top, right));
+            Op::MultiplyFields { left, right } => {
+                push!(binary!(Multiply, field!(left), field!(right)))
             }
+            Op::DivideFields { left, right } => push!(binary!(Divide, field!(left), field!(right))),
             Op::CompareConst { operator, constant } => {
-                let right = attempt!(constant(constant));
-                top = attempt!(binary(operator.into(), top, right));
+                top = binary!(operator, top, constant!(constant))
             }
             Op::FieldCompareConst { operator, slot, constant } => {
                 push!(attempt!(test(operator.into(), slot.into(), constant)));
@@ -145,20 +180,16 @@ fn run<M: Machine>(
                 push!(attempt!(test(Binary::NotMatches, slot.into(), constant)));
             }
 
+            // Spelling these two out saves them a second dispatch.
+            Op::Call { callee } => other!(Op::Call { callee }),
+            Op::Step { site } => other!(Op::Step { site }),
             Op::Argument { .. }
             | Op::Capture { .. }
             | Op::Exists
             | Op::Binary { .. }
-            | Op::Call { .. }
-            | Op::Step { .. }
             | Op::Closure { .. }
             | Op::Apply { .. }
-            | Op::Trace => {
-                stack[below] = top;
-                let end = below + 1;
-                below = end - machine.arity(*op);
-                top = attempt!(other(*op, Pc::new(next - 1), &stack[below..end]));
-            }
+            | Op::Trace => other!(*op),
         }
     }
 }

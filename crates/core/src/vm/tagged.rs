@@ -1,11 +1,9 @@
 //! The machine that runs any program on any message.
 
-use smallvec::SmallVec;
-
 use super::context::Context;
 use super::word::Word;
 use super::{Machine, Step, run};
-use crate::bytecode::{CalleeId, ConstId, Function, Op, Pc};
+use crate::bytecode::{CalleeId, ConstId, Function, Op, Pc, SiteId};
 use crate::{Binary, Call, Cell, Failure, Fault, Limit, Outcome, Slot, State, Unary, Value};
 
 impl<'a> Context<'a> {
@@ -74,27 +72,78 @@ impl<'a> Tagged<'_, 'a> {
         run(self, &code.ops, start, stack)
     }
 
-    fn on_values(&mut self, op: Op, values: &[Value<'a>]) -> Outcome<'a> {
+    /// Gives `function` the values of `words`, and packs its result.
+    #[inline(always)]
+    fn on_values(
+        context: &Context<'a>,
+        words: &[Word<'a>],
+        function: impl FnOnce(&[Value<'a>]) -> Outcome<'a>,
+    ) -> Step<Self> {
+        let mut few = [Value::Null; MOST_INLINE];
+        let many: Vec<_>;
+        let values = match few.get_mut(..words.len()) {
+            Some(values) => {
+                values.iter_mut().zip(words).for_each(|(value, word)| *value = word.unpack());
+                &*values
+            }
+            None => {
+                many = words.iter().map(|word| word.unpack()).collect();
+                &many
+            }
+        };
+        match &function(values) {
+            Ok(value) => context.pack(value),
+            Err(fault) => Err(fault.clone()),
+        }
+    }
+
+    #[inline(never)]
+    fn call(&self, callee: CalleeId, arguments: &[Word<'a>]) -> Step<Self> {
         let context = self.context;
+        let native = &context.code.callees[callee.index()].native;
+        Self::on_values(context, arguments, |arguments| context.call(native, arguments))
+    }
+
+    #[inline(never)]
+    fn step(&mut self, site: SiteId, arguments: &[Word<'a>]) -> Step<Self> {
+        let context = self.context;
+        match self.cells.get_mut(site.index()) {
+            Some(cell) => Self::on_values(context, arguments, |arguments| {
+                cell.step(&Call { arguments, context })
+            }),
+            None => Err(Fault::Fixed("the state was made for another program")),
+        }
+    }
+
+    #[inline(never)]
+    fn rare(&mut self, op: Op, pc: Pc, operands: &[Word<'a>]) -> Step<Self> {
+        let (context, arena) = (self.context, self.context.arena);
         match op {
-            Op::Call { callee } | Op::Math { callee } => {
-                context.call(&context.code.callees[callee.index()].native, values)
-            }
-            Op::Step { site } => match self.cells.get_mut(site.index()) {
-                Some(cell) => cell.step(&Call { arguments: values, context }),
-                None => Err(Fault::Fixed("the state was made for another program")),
-            },
-            Op::Closure { function } => {
-                context.arena.closure(function.0, context.arena.slice(values)?)
-            }
-            Op::Apply { .. } => context.apply(values[0], &values[1..]),
             Op::Argument { index } => {
-                Ok(*self.arguments.get(index as usize).unwrap_or(&Value::Null))
+                context.pack(self.arguments.get(index as usize).unwrap_or(&Value::Null))
             }
-            _ => unreachable!("`{}` works on words", op.name()),
+            Op::Capture { index } => Ok(Word::of(&self.captures[index as usize])),
+            Op::Exists => Ok(Word::bool(operands[0].exists())),
+            Op::Binary { operator } => context.binary(operator, operands[0], operands[1]),
+            Op::Closure { function } => {
+                Self::on_values(context, operands, |it| arena.closure(function.0, arena.slice(it)?))
+            }
+            Op::Apply { .. } => {
+                Self::on_values(context, operands, |it| context.apply(it[0], &it[1..]))
+            }
+            Op::Trace => {
+                if let Some(trace) = &context.trace {
+                    trace.borrow_mut().push((pc, operands[0].unpack()));
+                }
+                Ok(operands[0])
+            }
+            _ => unreachable!("the loop runs `{}` itself", op.name()),
         }
     }
 }
+
+/// A call with more arguments than this allocates.
+const MOST_INLINE: usize = 8;
 
 // A debug build that inlined these would need a frame too large for nested calls.
 impl<'a> Machine for Tagged<'_, 'a> {
@@ -147,7 +196,7 @@ impl<'a> Machine for Tagged<'_, 'a> {
         {
             return Ok(Word::float(result));
         }
-        self.context.pack(self.on_values(Op::Math { callee }, &[argument.unpack()])?)
+        self.call(callee, &[argument])
     }
 
     #[inline]
@@ -161,26 +210,17 @@ impl<'a> Machine for Tagged<'_, 'a> {
         self.binary(operator, left, right)
     }
 
-    #[inline]
+    #[inline(always)]
     fn arity(&self, op: Op) -> usize {
         self.context.code.effect(op).0
     }
 
+    #[inline(always)]
     fn other(&mut self, op: Op, pc: Pc, operands: &[Word<'a>]) -> Step<Self> {
         match op {
-            Op::Capture { index } => Ok(Word::of(&self.captures[index as usize])),
-            Op::Exists => Ok(Word::bool(operands[0].exists())),
-            Op::Binary { operator } => self.binary(operator, operands[0], operands[1]),
-            Op::Trace => {
-                if let Some(trace) = &self.context.trace {
-                    trace.borrow_mut().push((pc, operands[0].unpack()));
-                }
-                Ok(operands[0])
-            }
-            _ => {
-                let values: SmallVec<[_; 6]> = operands.iter().map(|word| word.unpack()).collect();
-                self.context.pack(self.on_values(op, &values)?)
-            }
+            Op::Call { callee } => self.call(callee, operands),
+            Op::Step { site } => self.step(site, operands),
+            _ => self.rare(op, pc, operands),
         }
     }
 }

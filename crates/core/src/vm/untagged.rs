@@ -8,7 +8,7 @@
 use ahash::AHashMap;
 
 use super::{Machine, Step, run};
-use crate::bytecode::{Bytecode, CalleeId, ConstId, Op, Pc};
+use crate::bytecode::{Bytecode, CalleeId, ConstId, Form, Op, Pc};
 use crate::{Binary, Comparison, Program, Slot, Unary, Value};
 
 /// The result of an untagged run.
@@ -120,11 +120,12 @@ pub(super) fn result_type(code: &Bytecode, constants: &[Value<'_>]) -> Option<Ty
             (Op::Slide { .. }, &[.., top]) => Some(top),
             (Op::Field { .. } | Op::FieldOrNull { .. }, [])
             | (Op::Unary { operator: Unary::Negate }, [Float])
-            | (Op::Math { .. } | Op::ArithmeticField { .. }, [Float])
-            | (Op::Arithmetic { .. }, [Float, Float]) => Some(Float),
-            (Op::ArithmeticConst { constant, .. }, [Float]) if type_of(constant)? == Float => {
-                Some(Float)
-            }
+            | (Op::Math { .. }, [Float]) => Some(Float),
+            _ if let Some((_, form)) = op.as_arithmetic() => match form {
+                _ if operands.contains(&Bool) => return None,
+                Form::Const(constant) if type_of(constant)? != Float => return None,
+                _ => Some(Float),
+            },
             (Op::CompareConst { constant, .. }, [Float])
                 if matches!(constants[constant.index()], Value::Float(_) | Value::Int(_)) =>
             {

@@ -46,9 +46,9 @@ fn only_what_may_be_a_pattern_takes_a_call() {
     2  Call               ==/2
     3  Field              "a"
     4  Field              "b"
-    5  ArithmeticConst    + 1.0
+    5  AddConst           1.0
     6  Compare            ==
-    7  Arithmetic         +
+    7  Add
     8  Return
     "#);
 }
@@ -69,7 +69,7 @@ fn history_runs_before_any_branch() {
     10  Math               required/1
     11  Local              1
     12  Math               finite/1
-    13  Arithmetic         +
+    13  Add
     14  Jump               -> 17
     15  Local              0
     16  Math               required/1
@@ -85,12 +85,12 @@ fn only_a_computed_name_needs_the_whole_message() {
      1  FieldOrNull        "b"
      2  Const              0.0
      3  Call               json/2
-     4  Arithmetic         +
+     4  Add
      5  Const              'c'
-     6  ArithmeticField    + "n"
+     6  AddField           "n"
      7  FieldOrNull        message
      8  Call               exists/2
-     9  Arithmetic         +
+     9  Add
     10  Return
     "#);
 }

@@ -19,7 +19,7 @@ fn pure_calls_fold_and_impure_ones_do_not() {
     0  Const              3
     1  Const              10
     2  Call               rand/1
-    3  Arithmetic         +
+    3  Add
     4  Return
     ");
 }
@@ -30,7 +30,7 @@ fn what_fails_is_left_for_run_time() {
     0  Field              "ok"
     1  ShortCircuit       or -> 6
     2  Const              1
-    3  ArithmeticConst    / 0
+    3  DivideConst        0
     4  CompareConst       > 0
     5  Logic              or
     6  Return
@@ -56,27 +56,25 @@ fn a_known_condition_leaves_one_branch() {
 #[test]
 fn a_false_term_jumps_to_the_end_of_its_chain() {
     assert_snapshot!(listing(Tick, r#""user" + "system" > 80.0 AND "host" == 'web01' AND "region" !~ /^eu/"#), @r#"
-    0  Field              "user"
-    1  ArithmeticField    + "system"
-    2  CompareConst       > 80.0
-    3  ShortCircuit       and -> 9
-    4  FieldCompareConst  == "host" 'web01'
-    5  Logic              and
-    6  ShortCircuit       and -> 9
-    7  FieldNotMatches    "region" /^eu/
-    8  Logic              and
-    9  Return
+    0  AddFields          "user" "system"
+    1  CompareConst       > 80.0
+    2  ShortCircuit       and -> 8
+    3  FieldCompareConst  == "host" 'web01'
+    4  Logic              and
+    5  ShortCircuit       and -> 8
+    6  FieldNotMatches    "region" /^eu/
+    7  Logic              and
+    8  Return
     "#);
 }
 
 #[test]
 fn arithmetic_takes_fields_and_constants_directly() {
     assert_snapshot!(listing(Tick, r#"sqrt("used" / "total") * 100.0"#), @r#"
-    0  Field              "used"
-    1  ArithmeticField    / "total"
-    2  Math               sqrt/1
-    3  ArithmeticConst    * 100.0
-    4  Return
+    0  DivideFields       "used" "total"
+    1  Math               sqrt/1
+    2  MultiplyConst      100.0
+    3  Return
     "#);
 }
 
@@ -89,7 +87,7 @@ fn nothing_fuses_across_a_landing() {
     3  Field              "a"
     4  Jump               -> 6
     5  Field              "b"
-    6  Arithmetic         *
+    6  Multiply
     7  Return
     "#);
 }
