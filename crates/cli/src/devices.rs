@@ -10,7 +10,7 @@ use telexpr_core::{Limit, Limits, Schema, Selector, Slot, Value};
 use telexpr_dialects::Dialect;
 use telexpr_dialects::flespi::{ALTITUDE, Geofences, IDENT, Metadata};
 
-use crate::source::{Source, read_text};
+use crate::source::read_text;
 
 type Extra = Arc<dyn Any + Send + Sync>;
 
@@ -43,9 +43,8 @@ fn file<T: Any + Send + Sync>(
 }
 
 /// Whether it is no slip if no message has `selector`: `mileage()` does without an altitude.
-pub(crate) fn is_optional(selector: &Selector, source: &Source) -> bool {
-    matches!(selector, Selector::Field(name) if &**name == ALTITUDE)
-        && !source.text.contains(ALTITUDE)
+pub(crate) fn is_optional(selector: &Selector, source: &str) -> bool {
+    matches!(selector, Selector::Field(name) if &**name == ALTITUDE) && !source.contains(ALTITUDE)
 }
 
 /// Watches for the messages of several devices going into one state.

@@ -144,7 +144,10 @@ pub(crate) fn how_to_raise(message: &str) -> Option<String> {
     let limit = Limit::ALL
         .iter()
         .find(|limit| message.contains(&format!("the `{}` limit", limit.name())))?;
-    Some(format!("`--limit {}=N` raises it", limit.name()))
+    Some(match limit {
+        Limit::Keys => "`--max-keys N` raises it".into(),
+        _ => format!("`--limit {}=N` raises it", limit.name()),
+    })
 }
 
 /// Parses one of `words`, which help and completions list.

@@ -6,8 +6,11 @@ mod devices;
 mod flags;
 mod progress;
 mod repl;
+mod run;
+mod signals;
 mod source;
 mod sources;
+mod state;
 mod stream;
 mod terminal;
 
@@ -29,6 +32,7 @@ struct Cli {
 const EXAMPLES: &str = r#"Examples:
   telexpr filter 'sigma("temperature") > 3.0' boiler.csv
   telexpr eval --key host --as smooth 'ewma("usage_user", 0.2)' cpu.lp
+  telexpr run alerts.toml cpu.lp --state alerts.state
 
 Exit status: 0 done, 2 usage or I/O, 3 the source does not compile, 5 some message failed."#;
 
@@ -38,6 +42,8 @@ enum Command {
     Eval(eval::Eval),
     /// Print the messages for which an expression is true
     Filter(filter::Filter),
+    /// Run a file of rules, and print alert events or intervals
+    Run(Box<run::Run>),
     /// Compile only, and print errors and warnings
     Check(check::Check),
     /// Show an expression's fields, state and bytecode, and its working on a message
@@ -63,6 +69,7 @@ fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Eval(command) => command.run(),
         Command::Filter(command) => command.run(),
+        Command::Run(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Explain(command) => command.run(),
         Command::Functions(command) => command.run(),

@@ -54,7 +54,7 @@ pub(crate) fn print(text: &str) -> Result<()> {
 
 /// Prints text that is already safe to show, and may have colours.
 pub(crate) fn print_raw(text: &str) -> Result<()> {
-    Output { buffer: text.into(), is_terminal: false }.flush()
+    Output { buffer: text.into(), ..Output::new().unescaped() }.flush()
 }
 
 /// Standard output, written when enough has gathered or the input pauses.
@@ -62,11 +62,17 @@ pub(crate) fn print_raw(text: &str) -> Result<()> {
 pub(crate) struct Output {
     pub(crate) buffer: Vec<u8>,
     is_terminal: bool,
+    is_escaped: bool,
 }
 
 impl Output {
     pub(crate) fn new() -> Self {
-        Output { buffer: Vec::new(), is_terminal: io::stdout().is_terminal() }
+        Output { buffer: Vec::new(), is_terminal: io::stdout().is_terminal(), is_escaped: true }
+    }
+
+    /// For text that is already safe to show, and may have colours.
+    pub(crate) fn unescaped(self) -> Self {
+        Output { is_escaped: false, ..self }
     }
 
     #[inline]
@@ -78,7 +84,9 @@ impl Output {
     pub(crate) fn flush(&mut self) -> Result<()> {
         if self.is_terminal && !self.buffer.is_empty() {
             progress::erase();
-            escape_controls(&mut self.buffer, 0);
+            if self.is_escaped {
+                escape_controls(&mut self.buffer, 0);
+            }
         }
         let mut stdout = io::stdout().lock();
         let written = stdout.write_all(&self.buffer).and_then(|()| stdout.flush());

@@ -29,6 +29,15 @@ impl KeyedStates {
         Ok(self.0.row(row).states.into_item(0))
     }
 
+    pub fn keys(&self) -> impl ExactSizeIterator<Item = &[u8]> {
+        self.0.keys()
+    }
+
+    /// Forgets the keys that `keep` refuses.
+    pub fn retain(&mut self, mut keep: impl FnMut(&[u8]) -> bool) {
+        self.0.retain(|row, _| keep(row.key));
+    }
+
     pub fn len(&self) -> usize {
         self.0.len()
     }

@@ -46,6 +46,8 @@ pub enum ErrorKind {
     Missing,
     /// The evaluation failed in any other way: a wrong type, a zero divisor, a limit.
     Failed,
+    /// Saved state is damaged, cut short, from a newer release, or has too many keys.
+    Checkpoint,
 }
 
 impl Error {

@@ -2,11 +2,12 @@
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use telexpr_core::{Diagnostic, Program, Schema};
+use telexpr_core::Schema;
 use telexpr_dialects::Dialect;
+use telexpr_rules::{Kind, RuleFile};
 
-use crate::source::SourceFlags;
-use crate::{Status, bosun};
+use crate::source::{NotCompiled, Source, SourceFlags};
+use crate::{Status, bosun, run};
 
 #[derive(Debug, Args)]
 pub(crate) struct Check {
@@ -21,23 +22,34 @@ impl Check {
         if source.dialect == Dialect::Bosun {
             return bosun::check(&source, self.source.file.as_deref());
         }
-        let program = source.compile(&mut Schema::default())?;
-        findings(&program).for_each(|finding| source.show(&finding));
+        let findings = match self.rule_file(&source) {
+            Some(file) => file
+                .check()
+                .map_err(|errors| NotCompiled::new(&errors, &source.name, &source.text))?,
+            None => {
+                let program = source.compile(&mut Schema::default())?;
+                program.diagnostics().iter().cloned().chain(program.skippable_sites()).collect()
+            }
+        };
+        findings.iter().for_each(|finding| source.show(finding));
         Ok(Status::Done)
     }
-}
 
-/// All that there is to say of a program that compiles.
-pub(crate) fn findings(program: &Program) -> impl Iterator<Item = Diagnostic> {
-    const MOST_SITES: usize = 20;
-    let skippable =
-        program.sites().iter().filter(|site| site.skippable).take(MOST_SITES).map(|site| {
-            Diagnostic::warning(
-                site.span,
-                format!("`{}` does not see every message", site.function),
-            )
-            .hint("it takes no sample when a short circuit or a branch skips it")
-            .help("if it should, put it first")
-        });
-    program.diagnostics().iter().cloned().chain(skippable)
+    /// The source as a file of rules, unless it is one expression.
+    fn rule_file<'s>(&self, source: &'s Source) -> Option<RuleFile<'s>> {
+        let Source { text, options, .. } = source;
+        let kind = match self.source.file.as_deref().and_then(run::kind_of) {
+            Some(kind @ (Kind::Alerts | Kind::Calculators)) => kind,
+            _ if source.dialect == Dialect::Tick && Kind::is_script(text, options) => Kind::Script,
+            _ => return None,
+        };
+        Some(RuleFile {
+            kind,
+            stem: &source.name,
+            text,
+            options,
+            dialect: self.source.dialect,
+            key: None,
+        })
+    }
 }

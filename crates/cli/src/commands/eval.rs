@@ -10,6 +10,7 @@ use telexpr_formats::write::{self, CsvColumns, PointContext};
 use crate::Status;
 use crate::bosun;
 use crate::sources::DataFlags;
+use crate::state::StateFlags;
 use crate::stream::{About, ExpressionFlags, Printer};
 
 #[derive(Debug, Args)]
@@ -24,6 +25,9 @@ pub(crate) struct Eval {
 
     #[command(flatten)]
     expression: ExpressionFlags,
+
+    #[command(flatten)]
+    state: StateFlags,
 
     #[command(flatten)]
     data: DataFlags,
@@ -50,10 +54,12 @@ impl Eval {
             return bosun::eval(&source, &self.expression, &self.data, self.output);
         }
         match &self.name {
-            Some(name) => self.expression.print_with(&source, Amended { name }),
-            None => self
-                .expression
-                .print_with(&source, Values { style: self.output, point: None, columns: None }),
+            Some(name) => self.expression.print_with(&source, &self.state, Amended { name }),
+            None => self.expression.print_with(
+                &source,
+                &self.state,
+                Values { style: self.output, point: None, columns: None },
+            ),
         }
     }
 }

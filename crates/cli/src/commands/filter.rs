@@ -6,6 +6,7 @@ use telexpr_core::{Failure, Value};
 use telexpr_formats::Header;
 
 use crate::Status;
+use crate::state::StateFlags;
 use crate::stream::{About, ExpressionFlags, Printer};
 
 #[derive(Debug, Args)]
@@ -20,12 +21,15 @@ pub(crate) struct Filter {
 
     #[command(flatten)]
     expression: ExpressionFlags,
+
+    #[command(flatten)]
+    state: StateFlags,
 }
 
 impl Filter {
     pub(crate) fn run(&self) -> Result<Status> {
         let passing = Passing { invert: self.invert, count: self.count.then_some(0) };
-        self.expression.print_with(&self.expression.source.load()?, passing)
+        self.expression.print_with(&self.expression.source.load()?, &self.state, passing)
     }
 }
 

@@ -75,16 +75,31 @@ impl Complaints {
         text: impl FnOnce() -> T,
     ) -> Flow {
         self.lost += 1;
-        let shown = self.shown.entry(BuildHasher::hash_one(&self.kinds, kind)).or_default();
-        if *shown < SHOWN {
-            *shown += 1;
-            let text = text().to_string();
-            let raise = how_to_raise(&text).map(|how| format!("; {how}")).unwrap_or_default();
-            terminal::error(format_args!("{}{text}{raise}", self.place(line)));
-        } else {
-            self.hidden += 1;
-        }
+        self.hidden += u64::from(!self.show(line, kind, text));
         self.flow()
+    }
+
+    /// Prints an error, unless enough of its kind have been. It says whether it did.
+    pub(crate) fn show<T: Display>(
+        &mut self,
+        line: Option<u64>,
+        kind: impl Hash,
+        text: impl FnOnce() -> T,
+    ) -> bool {
+        let shown = self.shown.entry(BuildHasher::hash_one(&self.kinds, kind)).or_default();
+        if *shown == SHOWN {
+            return false;
+        }
+        *shown += 1;
+        let text = text().to_string();
+        let raise = how_to_raise(&text).map(|how| format!("; {how}")).unwrap_or_default();
+        terminal::error(format_args!("{}{text}{raise}", self.place(line)));
+        true
+    }
+
+    /// Whether some of the input was never read.
+    pub(crate) fn is_cut_short(&self) -> bool {
+        self.any_unreadable || self.lost > 0 && self.flow().is_break()
     }
 
     /// Says something once in a run.

@@ -1,20 +1,19 @@
 //! One program with the states of its keys.
 
-use telexpr_core::{
-    Arena, Failure, Fault, Key, Keyed, Limit, Program, Schema, Selector, Slot, State, Value,
-};
+use telexpr_core::{Arena, Failure, Key, Limit, Program, Schema, Selector, Slot, State, Value};
 use telexpr_formats::Message;
+use telexpr_rules::{KeyFields, KeyedStates, Retention};
 
 use super::mend;
 
 #[derive(Debug)]
 pub(crate) struct Evaluator<'p> {
     pub(crate) program: &'p Program,
-    /// The slots of the key's fields. There are none if the program has no state to keep apart.
-    key_slots: Vec<Slot>,
+    /// They have no key fields if the program has no state to keep apart.
+    pub(crate) states: KeyedStates,
     key: Key,
-    unkeyed: State,
-    keyed: Keyed<State>,
+    /// The slot of the time, if idle keys are forgotten.
+    time: Option<Slot>,
     refuses_clashes: bool,
 }
 
@@ -26,16 +25,17 @@ impl<'p> Evaluator<'p> {
         schema: &mut Schema,
     ) -> Self {
         let key = if program.sites().is_empty() { &[] } else { key };
-        let selector = |name: &String| {
-            if name == "*" { Selector::Series } else { Selector::Written(name.as_str().into()) }
-        };
-        Evaluator {
-            program,
-            key_slots: key.iter().map(|name| schema.add(selector(name))).collect(),
-            key: Key::default(),
-            unkeyed: program.new_state(),
-            keyed: Keyed::new(program.limits()[Limit::Keys]),
-            refuses_clashes,
+        let retention = Retention { max_keys: program.limits()[Limit::Keys], ttl: None };
+        let states = KeyedStates::new(program, KeyFields::new(key, schema), retention);
+        Evaluator { program, states, key: Key::default(), time: None, refuses_clashes }
+    }
+
+    /// Sets how many keys are kept and for how long, before the first message.
+    pub(crate) fn retain(&mut self, retention: Retention, schema: &mut Schema) {
+        if !self.program.sites().is_empty() {
+            self.time = retention.ttl.map(|_| schema.add(Selector::Time));
+            self.states =
+                KeyedStates::new(self.program, self.states.key_fields().clone(), retention);
         }
     }
 
@@ -71,14 +71,12 @@ impl<'p> Evaluator<'p> {
     /// The state of the key that `slots` hold.
     #[inline]
     pub(crate) fn state(&mut self, slots: &[Value<'_>]) -> Result<&mut State, Failure> {
-        if self.key_slots.is_empty() {
-            return Ok(&mut self.unkeyed);
-        }
-        let key = self.key.set(
-            self.key_slots.iter().map(|slot| slots.get(slot.index()).copied().unwrap_or_default()),
-        );
-        let program = self.program;
-        self.keyed.entry(key, || program.new_state()).map_err(|fault: Fault| program.failure(fault))
+        let time = match self.time.and_then(|slot| slots.get(slot.index())) {
+            Some(&Value::Time(time)) => Some(time),
+            _ => None,
+        };
+        let key = self.states.key_fields().read(slots, &mut self.key);
+        self.states.state(key, time).map_err(|fault| self.program.failure(fault))
     }
 
     /// The failure in one line, with its mend.
@@ -88,10 +86,6 @@ impl<'p> Evaluator<'p> {
         message: Option<&Message<'_>>,
         slots: &[Value<'_>],
     ) -> String {
-        let mut diagnostic = self.program.diagnose(failure);
-        if message.is_some_and(|message| !message.is_typed()) {
-            diagnostic.help.extend(mend::type_flag(self.program, failure, slots));
-        }
-        diagnostic.summary()
+        mend::describe(self.program, failure, message, slots)
     }
 }

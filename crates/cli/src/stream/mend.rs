@@ -3,6 +3,7 @@
 //! JSON and CSV do not say what type a number has, so a type error may be the reader's guess.
 
 use telexpr_core::{Arena, Failure, Fault, Program, Selector, Slot, Value};
+use telexpr_formats::Message;
 
 type Convert = fn(f64) -> Option<Value<'static>>;
 
@@ -14,11 +15,21 @@ const TYPES: &[(&str, Convert)] = &[
     ("string", |_| Some(Value::Str("0"))),
 ];
 
-pub(crate) fn type_flag(
+/// The failure in one line, with its mend.
+pub(crate) fn describe(
     program: &Program,
     failure: &Failure,
+    message: Option<&Message<'_>>,
     slots: &[Value<'_>],
-) -> Option<String> {
+) -> String {
+    let mut diagnostic = program.diagnose(failure);
+    if message.is_some_and(|message| !message.is_typed()) {
+        diagnostic.help.extend(type_flag(program, failure, slots));
+    }
+    diagnostic.summary()
+}
+
+fn type_flag(program: &Program, failure: &Failure, slots: &[Value<'_>]) -> Option<String> {
     const MOST_SUSPECTS: usize = 8;
     if !matches!(failure.fault, Fault::Operands(..) | Fault::Argument { .. } | Fault::Described(_))
     {

@@ -17,7 +17,9 @@ use telexpr_formats::Event;
 pub(crate) use complaints::Complaints;
 pub(crate) use evaluator::Evaluator;
 pub(crate) use feed::feed;
+pub(crate) use mend::describe;
 pub(crate) use printing::{About, ExpressionFlags, Printer};
+pub(crate) use unseen::Unseen;
 
 /// Whether to go on reading.
 pub(crate) type Flow = std::ops::ControlFlow<()>;

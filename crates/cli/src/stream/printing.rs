@@ -3,6 +3,7 @@
 
 use std::mem;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::{Result, bail};
 use clap::Args;
@@ -16,6 +17,7 @@ use crate::Status;
 use crate::devices::{self, Mixing};
 use crate::flags::{InputFlags, StreamFlags};
 use crate::source::{Source, SourceFlags};
+use crate::state::{Keeper, StateFlags, note_forgotten};
 use crate::terminal::Output;
 
 /// Turns results into output. Each method appends whole lines to `out`.
@@ -88,20 +90,32 @@ impl ExpressionFlags {
         Reader::new(schema, self.input.options(dialects::reading(source.dialect, &source.options)))
     }
 
-    pub(crate) fn print_with(&self, source: &Source, mut printer: impl Printer) -> Result<Status> {
+    pub(crate) fn print_with(
+        &self,
+        source: &Source,
+        state: &StateFlags,
+        mut printer: impl Printer,
+    ) -> Result<Status> {
         if source.dialect == dialects::Dialect::Bosun {
             bail!("Bosun works on sets of series, not on messages; use `eval` without `--as`");
         }
         let mut schema = Schema::default();
         let program = source.prepare(&mut schema)?;
-        let evaluator = self.evaluator(source, &program, &mut schema);
-        let needed = schema.iter().filter(|(_, selector)| !devices::is_optional(selector, source));
+        let mut evaluator = self.evaluator(source, &program, &mut schema);
+        evaluator.retain(state.retention(program.limits()), &mut schema);
+        let mut keeper = state.open(|bytes| evaluator.states.restore(bytes))?;
+        if keeper.has_file() && !self.null_input {
+            keeper.watch(&self.inputs())?;
+        }
+        let needed =
+            schema.iter().filter(|(_, selector)| !devices::is_optional(selector, &source.text));
         let unseen = Unseen::new(needed.map(|(slot, selector)| (slot, selector.clone())));
         let shares_state = self.stream.key.is_empty() && !program.sites().is_empty();
         let mixing = Mixing::new(source.dialect, shares_state, &mut schema);
         printer.select(&mut schema);
         let mut run = Run {
             evaluator,
+            keeper,
             arena: Arena::new(program.limits()),
             printer,
             output: Output::new(),
@@ -119,6 +133,8 @@ impl ExpressionFlags {
         }
         run.printer.finish(&mut run.output.buffer);
         run.output.flush()?;
+        run.keeper.close(&run.complaints, || run.evaluator.states.save())?;
+        note_forgotten(run.evaluator.states.forgotten());
         run.unseen.close();
         Ok(run.complaints.close())
     }
@@ -126,6 +142,7 @@ impl ExpressionFlags {
 
 struct Run<'p, P> {
     evaluator: Evaluator<'p>,
+    keeper: Keeper,
     arena: Arena,
     printer: P,
     output: Output,
@@ -207,6 +224,11 @@ impl<P: Printer> Consumer for Run<'_, P> {
     }
 
     fn pause(&mut self) -> Result<Flow> {
-        self.output.flush().map(Flow::Continue)
+        self.output.flush()?;
+        self.keeper.pause(self.complaints.messages, || self.evaluator.states.save())
+    }
+
+    fn heartbeat(&self) -> Option<Duration> {
+        self.keeper.heartbeat()
     }
 }

@@ -54,6 +54,9 @@ impl Unseen {
                 Selector::Time => {
                     terminal::note("no message had a time; `--time-field` names its field")
                 }
+                Selector::Measurement => terminal::note(
+                    "no message had a measurement, which in JSON and CSV is `_measurement`",
+                ),
                 _ => {}
             }
         }

@@ -28,6 +28,12 @@ impl Key {
         &self.0
     }
 
+    /// Whether [`Key::set`] could have made `key` of so many parts.
+    pub fn is_valid(key: &[u8], parts: usize) -> bool {
+        let mut from = Decoder(key);
+        (0..parts).all(|_| from.option(Decoder::str).is_ok()) && from.0.is_empty()
+    }
+
     /// The parts of a key that [`Key::set`] made.
     pub fn parts(key: &[u8]) -> impl Iterator<Item = Option<&str>> {
         let mut from = Decoder(key);

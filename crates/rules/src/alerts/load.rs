@@ -18,7 +18,7 @@ const ALERT_KEYS: &[&str] =
 
 /// Whether a dialect works on one message at a time.
 pub(crate) fn can_use(dialect: Dialect) -> bool {
-    dialects::name(dialect) != "bosun"
+    [Dialect::Tick, Dialect::Flespi, Dialect::Flux].contains(&dialect)
 }
 
 pub(crate) fn load(loader: Loader<'_>) -> Result<Rules, Diagnostic> {

@@ -70,7 +70,8 @@ pub(crate) fn load(mut loader: Loader<'_>) -> Result<Rules, Diagnostic> {
     if nodes.is_empty() {
         return Err(Diagnostic::error(root.span, "the file has no calculator"));
     }
-    let key = KeyFields::new(file.key.unwrap_or(&["ident".into()]), &mut loader.schema);
+    let key =
+        KeyFields::new(file.key.unwrap_or(&[dialects::flespi::IDENT.into()]), &mut loader.schema);
     loader.expected.extend(key.slots().iter().chain([&loader.schema.add(Selector::Time)]));
     loader.keeps_nulls = true;
     let mut layouts = Layouts::new();

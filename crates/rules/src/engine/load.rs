@@ -132,9 +132,9 @@ impl Rules {
         &self.schema
     }
 
-    /// The slots that some message should fill. One that none does is probably misspelt.
-    pub fn expected(&self) -> impl Iterator<Item = (Slot, &Selector)> {
-        self.schema.iter().filter(|(slot, _)| self.expected.binary_search(slot).is_ok())
+    /// Whether some message should fill `slot`. If none does, its name is probably misspelt.
+    pub fn expects(&self, slot: Slot) -> bool {
+        self.expected.binary_search(&slot).is_ok()
     }
 
     /// How the rules' dialect reads messages, unless told otherwise.

@@ -95,6 +95,10 @@ impl<R: Record> Table<R> {
         self.keys.len()
     }
 
+    pub(crate) fn keys(&self) -> impl ExactSizeIterator<Item = &[u8]> {
+        self.keys.iter().map(|(key, _)| key)
+    }
+
     pub(crate) fn forgotten(&self) -> u64 {
         self.forgotten
     }

@@ -3,6 +3,7 @@
 //! Invariant: what is forgotten, and when, depends on the messages alone: not on the real clock,
 //! and not on where a run was cut. Whatever decides the moment of a sweep is therefore saved.
 
+use smallvec::SmallVec;
 use telexpr_core::{Corrupt, Decoder, Encoder, Limit, Limits};
 
 use super::{Record, Row, Table};
@@ -94,20 +95,33 @@ impl<R: Record> Table<R> {
     }
 
     fn sweep(&mut self, now: i64, ttl: u64, farewell: Farewell<R>) {
-        let mut kept = 0;
+        let before = self.len();
+        self.retain(|row, latest| {
+            let is_idle = is_idle(latest, now, ttl);
+            if is_idle {
+                farewell(row);
+            }
+            !is_idle
+        });
+        self.forgotten += (before - self.len()) as u64;
+        (self.sweeper.messages, self.sweeper.survivors) = (0, self.len() as u64);
+    }
+
+    /// Drops the rows that `keep` refuses, which is given each with its latest time.
+    pub(crate) fn retain(&mut self, mut keep: impl FnMut(Row<'_, R>, i64) -> bool) {
+        let (mut verdicts, mut kept) = (SmallVec::<[bool; 64]>::new(), 0);
         for row in 0..self.len() {
-            if is_idle(*self.keys.at(row).1, now, ttl) {
-                farewell(self.row(row));
-                self.forgotten += 1;
-            } else {
+            let latest = *self.keys.at(row).1;
+            verdicts.push(keep(self.row(row), latest));
+            if verdicts[row] {
                 move_row(&mut self.states, self.layout.states.fresh.len(), row, kept);
                 move_row(&mut self.records, self.layout.records.fresh.len(), row, kept);
                 kept += 1;
             }
         }
-        self.keys.retain(|_, latest| !is_idle(*latest, now, ttl));
+        let mut verdicts = verdicts.into_iter();
+        self.keys.retain(|_, _| verdicts.next() == Some(true));
         self.resize();
-        (self.sweeper.messages, self.sweeper.survivors) = (0, kept as u64);
     }
 }
 

@@ -165,7 +165,7 @@ impl<R: Record> Table<R> {
         let too_many = Error::TooManyKeys { keys: head.rows, max: self.retention.max_keys };
         for _ in 0..head.rows {
             let key = from.bytes()?;
-            if Key::parts(key).count() != head.key.len() {
+            if !Key::is_valid(key, head.key.len()) {
                 return Err(Error::Damaged);
             }
             let row = self.find_or_add(key).map_err(|_| too_many)?;

@@ -1,0 +1,66 @@
+//! Events and intervals on standard output, and the summary on standard error.
+
+use std::io::{self, IsTerminal};
+
+use anyhow::Result;
+use clap::ValueEnum;
+use telexpr_core::Arena;
+use telexpr_rules::{Event, Interval, Tally};
+
+use super::table::{Table, harmless};
+use crate::terminal::{self, Output};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Style {
+    /// A table for people
+    Text,
+    /// One JSON object a line
+    Json,
+}
+
+#[derive(Debug)]
+pub(crate) struct Reporter {
+    output: Output,
+    /// Without one, lines are JSON.
+    table: Option<Table>,
+    arena: Arena,
+}
+
+impl Reporter {
+    pub(crate) fn new(style: Option<Style>, rules: &[String]) -> Self {
+        let is_text = style.map_or(io::stdout().is_terminal(), |style| style == Style::Text);
+        let table = is_text.then(|| Table::new(rules, terminal::has_colour(&io::stdout())));
+        let output = if is_text { Output::new().unescaped() } else { Output::new() };
+        Reporter { output, table, arena: Arena::default() }
+    }
+
+    pub(crate) fn event(&mut self, event: &Event<'_>) {
+        self.arena.reset();
+        match &mut self.table {
+            Some(table) => table.event(event, &mut self.output.buffer, &self.arena),
+            None => event.write_json(&mut self.output.buffer, &self.arena),
+        }
+    }
+
+    pub(crate) fn interval(&mut self, interval: &Interval<'_>) {
+        self.arena.reset();
+        match &mut self.table {
+            Some(table) => table.interval(interval, &mut self.output.buffer, &self.arena),
+            None => interval.write_json(&mut self.output.buffer, &self.arena),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn flush_if_full(&mut self) -> Result<()> {
+        self.output.flush_if_full()
+    }
+
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        self.output.flush()
+    }
+}
+
+/// Prints a line for each rule.
+pub(crate) fn summarise<'r>(tallies: impl Iterator<Item = (&'r str, &'r Tally)>) {
+    tallies.for_each(|(rule, tally)| terminal::say_raw(&format!("{}: {tally}", harmless(rule))));
+}
