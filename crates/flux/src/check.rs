@@ -49,10 +49,13 @@ pub(crate) fn check<'t>(
     }
     checker.scopes.open();
     for (index, statement) in tree.statements.iter().enumerate() {
-        checker.sees_row = index == tree.result;
+        checker.sees_row = statement.name.is_none();
         let value = checker.statement(statement)?;
         if index == tree.result {
             checker.result(value)?;
+        } else if statement.name.is_none() {
+            let warning = Diagnostic::warning(value.span, "this value is not used");
+            builder.report(warning.hint("only the last expression is the result"));
         }
     }
     for &(label, span) in &checker.types.absences {
@@ -82,7 +85,7 @@ struct Checker<'t> {
     settings: &'t Settings<'t, 't>,
     /// The type of the message.
     row: Type,
-    /// Whether the statement at hand is the last expression, which alone may name the message.
+    /// Whether the statement at hand may name the message, which a top-level assignment may not.
     sees_row: bool,
 }
 

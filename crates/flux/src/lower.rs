@@ -309,7 +309,7 @@ impl<'t, 'a> Lowering<'t, '_, 'a> {
     }
 
     /// Fails a column that arrives with another type than the inferred one. Operators and most
-    /// functions do so by themselves; this is for `who` would pass it on.
+    /// functions do so by themselves; this is for those, like `who`, that would pass it on.
     fn check_column(&mut self, who: &str, expr: Expr, column: Unchecked<'a>) -> Expr {
         let Some(&kind) = column.and_then(|name| self.checked.columns.get(name)) else {
             return expr;

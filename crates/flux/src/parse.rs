@@ -33,14 +33,8 @@ pub(crate) fn source<'a>(text: &'a str, builder: &mut Builder<'a>) -> Parsed<Sou
             _ => statements.push(parser.statement(pair)?),
         }
     }
-    let result = statements.iter().rposition(|it| it.name.is_none()).ok_or_else(|| {
-        let end = text.trim_end().len();
-        let error = Diagnostic::error(Span::new(end, end), "there is no expression to evaluate");
-        match statements.last().and_then(|it| it.name) {
-            Some(name) => error.hint(format!("end with one, such as `{}`", name.text)),
-            None => error,
-        }
-    })?;
+    let result = statements.iter().rposition(|it| it.name.is_none());
+    let result = result.ok_or_else(|| slips::no_result(text, statements.last()))?;
     Ok(Source { imports, statements, result })
 }
 

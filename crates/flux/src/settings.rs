@@ -73,7 +73,10 @@ fn constant<'a>(node: &Node<'a>, arena: &'a Arena) -> Option<Value<'a>> {
         {
             crate::operators::negate(constant(first, arena)?)
         }
-        Form::Array(items) => Some(Value::Array(arena.collect(items.iter().map(of)).ok()?)),
+        Form::Array(items) => {
+            let items = arena.collect(items.iter().map(of)).ok()?;
+            items.iter().all(|it| it.kind() == items[0].kind()).then_some(Value::Array(items))
+        }
         Form::Record(None, properties) => {
             let members = properties.iter().map(|it| Ok((it.label.text, of(&it.value)?)));
             Some(Value::Record(arena.collect(members).ok()?))

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use chrono::{DateTime, SecondsFormat};
+use chrono::{DateTime, Timelike};
 use telexpr_core::{Arena, Call, Duration, Fault, Kind, Outcome, TextBuilder, Value};
 use telexpr_library::number;
 
@@ -125,8 +125,13 @@ impl<'a> Display<'_, 'a> {
 }
 
 /// In UTC, with all nine digits of the fraction.
-pub(crate) fn time(nanos: i64) -> String {
-    DateTime::from_timestamp_nanos(nanos).to_rfc3339_opts(SecondsFormat::Nanos, true)
+fn time(nanos: i64) -> impl fmt::Display {
+    let time = DateTime::from_timestamp_nanos(nanos);
+    let (date, hour, minute, second) =
+        (time.date_naive(), time.hour(), time.minute(), time.second());
+    fmt::from_fn(move |f| {
+        write!(f, "{date}T{hour:02}:{minute:02}:{second:02}.{:09}Z", time.nanosecond())
+    })
 }
 
 fn duration(Duration { months, nanos }: Duration) -> impl fmt::Display {

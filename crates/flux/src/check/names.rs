@@ -144,7 +144,7 @@ impl<'t> Checker<'t> {
                 error.hint(format!("`import \"{name}\"` has `{name}.{text}`"))
             }
             ROW => error
-                .hint("only the last expression sees the message")
+                .hint("a top-level assignment does not see the message")
                 .help("assign inside a row function: `(r) => { x = r.a  return x }`"),
             "null" => error.help("`exists r.a` tests whether a value is null"),
             "AND" | "OR" | "NOT" => error.hint(format!("write `{}`", text.to_lowercase())),

@@ -39,8 +39,8 @@ impl<'a> Encoder<'a> {
             Value::Bytes(bytes) => {
                 self.out.push_fmt(format_args!("\"{}\"", Base64Display::new(bytes, &STANDARD)))
             }
-            Value::Time(nanos) => {
-                let full = text::time(nanos);
+            Value::Time(_) => {
+                let full = text::displayed(value, arena)?;
                 let trimmed = full.trim_end_matches(['Z', '0']).trim_end_matches('.');
                 self.out.push_fmt(format_args!("\"{trimmed}Z\""))
             }

@@ -4,7 +4,7 @@ use telexpr_core::{Diagnostic, Span};
 use telexpr_library::syntax::Stop;
 
 use super::Rule;
-use crate::ast::ROW;
+use crate::ast::{ROW, Statement};
 
 pub(super) const RECORD_RESULT: &str =
     "`{` after `=>` opens a block; a record there needs parentheses: `=> ({…})`";
@@ -49,6 +49,18 @@ pub(super) fn explain(stop: &Stop<'_, Rule>) -> Diagnostic {
         .or_else(|| misused_token(stop))
         .or_else(|| stop.foreign_operator(FOREIGN))
         .unwrap_or_else(|| stop.unexpected(expected.map_or("a value", |(_, words)| words)))
+}
+
+/// The error for a source that holds no expression, and ends with `last`.
+pub(super) fn no_result(source: &str, last: Option<&Statement<'_>>) -> Diagnostic {
+    let end = source.trim_end().len();
+    let error = Diagnostic::error(Span::new(end, end), "there is no expression to evaluate");
+    let Some(Statement { name: Some(name), value, .. }) = last else { return error };
+    let mut later_lines = value.span.text(source).lines().skip(1);
+    match later_lines.any(|line| line.starts_with(['(', '[', '-', '+'])) {
+        true => error.help("a line that starts with `(`, `[`, `-` or `+` continues the one before"),
+        false => error.hint(format!("end with one, such as `{}`", name.text)),
+    }
 }
 
 /// Where `(r)` starts, if `text` ends with it.

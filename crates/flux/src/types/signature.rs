@@ -73,8 +73,8 @@ impl<'s> Reader<'s> {
     }
 
     fn word(&mut self) -> &'s str {
-        let (word, text);
-        text = self.0.trim_start();
+        let text = self.0.trim_start();
+        let word;
         (word, self.0) =
             text.split_at(text.find(|c: char| !c.is_alphanumeric()).unwrap_or(text.len()));
         word
