@@ -13,6 +13,7 @@ use telexpr_library::language::{Options, Var};
 use telexpr_library::zone::{Clock, Zone};
 
 use crate::devices::DeviceFlags;
+use crate::mqtt::MqttFlags;
 
 /// What a program depends on besides its source.
 #[derive(Clone, Debug, Args)]
@@ -131,6 +132,9 @@ pub(crate) struct StreamFlags {
     /// How many threads read and parse; results never depend on it [default: all cores]
     #[arg(long, value_name = "N")]
     pub(crate) threads: Option<NonZeroUsize>,
+
+    #[command(flatten)]
+    pub(crate) mqtt: MqttFlags,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

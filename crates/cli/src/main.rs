@@ -4,6 +4,7 @@ mod bosun;
 mod commands;
 mod devices;
 mod flags;
+mod mqtt;
 mod progress;
 mod repl;
 mod run;

@@ -16,7 +16,7 @@ use telexpr_rules::checkpoint::{self, Changes};
 
 use crate::flags::{how_to_raise, size};
 use crate::stream::{Complaints, Flow};
-use crate::{signals, terminal};
+use crate::{mqtt, signals, terminal};
 
 /// How soon a signal is noticed.
 const GLANCE: Duration = Duration::from_millis(50);
@@ -114,12 +114,16 @@ impl Keeper {
         self.file.is_some()
     }
 
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.file.as_ref().map(|(path, _)| path.as_path())
+    }
+
     /// If any of `inputs` is live, has checkpoints written as the run goes, and a signal end it
     /// in good order. Otherwise a signal kills it, and it can simply be repeated.
     pub(crate) fn watch(&mut self, inputs: &[PathBuf]) -> Result<()> {
         let is_live = |path: &Path| match path == "-" {
             true => !fs::metadata("/dev/stdin").is_ok_and(|found| found.is_file()),
-            false => path.to_string_lossy().contains("://") || is_special(path),
+            false => mqtt::is_url(path) || is_special(path),
         };
         self.is_live =
             inputs.is_empty() && is_live("-".as_ref()) || inputs.iter().any(|it| is_live(it));

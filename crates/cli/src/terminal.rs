@@ -9,6 +9,7 @@ use std::io::{self, IsTerminal, Write};
 use anyhow::{Context, Result};
 use telexpr_formats::write::escape_controls;
 
+use crate::mqtt::Publisher;
 use crate::progress;
 
 /// Whether `stream` is a terminal whose user has not asked for plain text.
@@ -63,11 +64,18 @@ pub(crate) struct Output {
     pub(crate) buffer: Vec<u8>,
     is_terminal: bool,
     is_escaped: bool,
+    publisher: Option<Publisher>,
 }
 
 impl Output {
     pub(crate) fn new() -> Self {
-        Output { buffer: Vec::new(), is_terminal: io::stdout().is_terminal(), is_escaped: true }
+        Output::publishing(None)
+    }
+
+    /// Output of which `publisher` gets every line too.
+    pub(crate) fn publishing(publisher: Option<Publisher>) -> Self {
+        let is_terminal = io::stdout().is_terminal();
+        Output { buffer: Vec::new(), is_terminal, is_escaped: true, publisher }
     }
 
     /// For text that is already safe to show, and may have colours.
@@ -82,6 +90,9 @@ impl Output {
     }
 
     pub(crate) fn flush(&mut self) -> Result<()> {
+        if let Some(publisher) = &mut self.publisher {
+            publisher.send(&self.buffer)?;
+        }
         if self.is_terminal && !self.buffer.is_empty() {
             progress::erase();
             if self.is_escaped {

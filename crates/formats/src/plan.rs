@@ -44,6 +44,10 @@ impl Reader {
         Parser::new(self.0.clone())
     }
 
+    pub fn schema(&self) -> &Schema {
+        &self.0.schema
+    }
+
     pub fn options(&self) -> &Options {
         &self.0.options
     }
@@ -80,6 +84,7 @@ pub(crate) enum Want {
 #[derive(Debug)]
 pub(crate) struct Plan {
     pub(crate) options: Options,
+    schema: Schema,
     /// One for each slot.
     pub(crate) wants: Vec<Want>,
     targets: AHashMap<Box<str>, Target>,
@@ -89,7 +94,13 @@ pub(crate) struct Plan {
 impl Plan {
     pub(crate) fn new(schema: &Schema, options: Options) -> Self {
         let types = options.types.iter().cloned().collect();
-        let mut plan = Plan { options, wants: vec![], targets: AHashMap::new(), types };
+        let mut plan = Plan {
+            options,
+            schema: schema.clone(),
+            wants: vec![],
+            targets: AHashMap::new(),
+            types,
+        };
         plan.wants = schema.selectors().iter().map(|selector| plan.want(selector)).collect();
         plan
     }

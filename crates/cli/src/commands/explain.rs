@@ -50,12 +50,7 @@ impl Explain {
         if flags.null_input {
             working.show(None, &[])?;
         } else if !flags.inputs().is_empty() || !io::stdin().is_terminal() {
-            feed(
-                flags.inputs(),
-                flags.reader(&source, &schema),
-                flags.stream.threads,
-                &mut working,
-            )?;
+            feed(flags.inputs(), flags.reader(&source, &schema), &flags.stream, &mut working)?;
         }
         if let (Some(line), false) = (self.line, working.is_shown) {
             bail!("the input has no message at line {line} or after it");

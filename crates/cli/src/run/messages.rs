@@ -1,6 +1,7 @@
 //! The run of a rule file over a stream of messages.
 
 use std::mem;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -36,12 +37,12 @@ pub(super) fn run(flags: &Run, kind: Kind) -> Result<Status> {
     let mut running = Running {
         engine,
         keeper,
-        reporter: Reporter::new(flags.output, rules.names()),
+        reporter: Reporter::new(flags, rules.names())?,
         complaints: Complaints::new(flags.stream.on_error),
         unseen: unseen(&rules, &text, retention.ttl.is_some()),
     };
     let reader = Reader::new(rules.schema(), flags.input.options(rules.reading().clone()));
-    feed(flags.files.clone(), reader, flags.stream.threads, &mut running)?;
+    feed(flags.files.clone(), reader, &flags.stream, &mut running)?;
     running.close()
 }
 
@@ -101,6 +102,10 @@ impl Consumer for Running {
     fn pause(&mut self) -> Result<Flow> {
         self.reporter.flush()?;
         self.keeper.pause(self.complaints.messages, || self.engine.save())
+    }
+
+    fn checkpoint(&self) -> Option<&Path> {
+        self.keeper.path()
     }
 
     fn heartbeat(&self) -> Option<Duration> {

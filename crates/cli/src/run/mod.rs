@@ -31,7 +31,7 @@ pub(crate) struct Run {
     #[arg(short, long, value_parser = dialect_parser())]
     dialect: Option<Dialect>,
 
-    /// How to print events [default: text on a terminal, else json]
+    /// How to print events [default: text on a terminal, unless --publish is given; else json]
     #[arg(short, long, value_enum, value_name = "FORMAT")]
     output: Option<Style>,
 

@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use telexpr_core::Arena;
 use telexpr_rules::{Event, Interval, Tally};
 
+use super::Run;
 use super::table::{Table, harmless};
 use crate::terminal::{self, Output};
 
@@ -27,11 +28,15 @@ pub(crate) struct Reporter {
 }
 
 impl Reporter {
-    pub(crate) fn new(style: Option<Style>, rules: &[String]) -> Self {
-        let is_text = style.map_or(io::stdout().is_terminal(), |style| style == Style::Text);
-        let table = is_text.then(|| Table::new(rules, terminal::has_colour(&io::stdout())));
-        let output = if is_text { Output::new().unescaped() } else { Output::new() };
-        Reporter { output, table, arena: Arena::default() }
+    pub(crate) fn new(flags: &Run, rules: &[String]) -> Result<Self> {
+        let publisher = flags.stream.mqtt.publisher(&flags.files)?;
+        let is_for_people = publisher.is_none() && io::stdout().is_terminal();
+        let is_text = flags.output.map_or(is_for_people, |style| style == Style::Text);
+        let has_colour = is_for_people && terminal::has_colour(&io::stdout());
+        let table = is_text.then(|| Table::new(rules, has_colour));
+        let output = Output::publishing(publisher);
+        let output = if is_text { output.unescaped() } else { output };
+        Ok(Reporter { output, table, arena: Arena::default() })
     }
 
     pub(crate) fn event(&mut self, event: &Event<'_>) {

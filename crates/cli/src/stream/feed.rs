@@ -17,6 +17,8 @@ use anyhow::{Context, Result};
 use telexpr_formats::{Batch, Block, Parser, Reader, Splitter};
 
 use super::{Consumer, Flow};
+use crate::flags::StreamFlags;
+use crate::mqtt;
 use crate::progress::{Meter, Progress};
 
 /// Until this many bytes have come, starting threads would cost more than it gains.
@@ -25,14 +27,32 @@ const WORTH_THREADS: usize = 512 << 10;
 /// One thread evaluates what the workers parse, and cannot keep more of them busy.
 const MOST_WORKERS: usize = 32;
 
-/// Gives `consumer` every event of `paths`, or of standard input if there are none.
+/// Gives `consumer` every event of `inputs`: files, and then any MQTT URLs. With none, it reads
+/// standard input.
 pub(crate) fn feed(
+    mut inputs: Vec<PathBuf>,
+    reader: Reader,
+    flags: &StreamFlags,
+    consumer: &mut impl Consumer,
+) -> Result<()> {
+    if inputs.is_empty() {
+        inputs.push("-".into());
+    }
+    let broker = flags.mqtt.input(&inputs, consumer.checkpoint())?;
+    inputs.retain(|input| !mqtt::is_url(input));
+    match (feed_files(inputs, reader.clone(), flags.threads, consumer)?, broker) {
+        (Flow::Continue(()), Some(broker)) => broker.feed(reader, consumer),
+        _ => Ok(()),
+    }
+}
+
+/// It breaks if the consumer did.
+fn feed_files(
     paths: Vec<PathBuf>,
     reader: Reader,
     threads: Option<NonZeroUsize>,
     consumer: &mut impl Consumer,
-) -> Result<()> {
-    let paths = if paths.is_empty() { vec!["-".into()] } else { paths };
+) -> Result<Flow> {
     let mut parser = reader.parser();
     let progress = Progress::of(&paths);
     let meter = progress.as_ref().map(Progress::meter);
@@ -44,12 +64,13 @@ pub(crate) fn feed(
         (None, Some(NonZeroUsize::MIN)) => usize::MAX,
         (None, _) => WORTH_THREADS,
     };
-    if feed_alone(&mut inputs, &mut parser, alone_for, &mut sink)?.is_break() {
-        return Ok(());
+    let flow = feed_alone(&mut inputs, &mut parser, alone_for, &mut sink)?;
+    if flow.is_break() || inputs.are_finished() {
+        return Ok(flow);
     }
     let threads = threads.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
     match (threads, sink.consumer.heartbeat()) {
-        (1, None) => feed_alone(&mut inputs, &mut parser, usize::MAX, &mut sink).map(drop),
+        (1, None) => feed_alone(&mut inputs, &mut parser, usize::MAX, &mut sink),
         _ => feed_together(inputs, threads.min(MOST_WORKERS), &mut sink),
     }
 }
@@ -74,6 +95,12 @@ enum Open {
     /// Opening may wait for the first bytes, so it comes after the input is announced.
     Announced(PathBuf),
     Reading(Box<Splitter<'static>>),
+}
+
+impl Inputs {
+    fn are_finished(&self) -> bool {
+        self.open.is_none() && self.paths.len() == 0
+    }
 }
 
 impl Iterator for Inputs {
@@ -141,15 +168,16 @@ impl<C: Consumer> Sink<'_, C> {
     }
 }
 
-/// Works on this thread until `bytes` have been read. It breaks if there is nothing more to do.
+/// Works on this thread until `bytes` have been read, or the inputs end.
 fn feed_alone(
     inputs: &mut Inputs,
     parser: &mut Parser,
     mut bytes: usize,
     sink: &mut Sink<'_, impl Consumer>,
 ) -> Result<Flow> {
-    while bytes > 0 {
-        let Some(piece) = inputs.next() else { return Ok(Flow::Break(())) };
+    while bytes > 0
+        && let Some(piece) = inputs.next()
+    {
         let flow = sink.consume(piece, |block, consumer| {
             let stopped = parser.each(&block, |event, slots| match consumer.take(&event, slots) {
                 Ok(Flow::Continue(())) => Ok(()),
@@ -173,7 +201,11 @@ struct Turn {
     used: Receiver<Block>,
 }
 
-fn feed_together(inputs: Inputs, workers: usize, sink: &mut Sink<'_, impl Consumer>) -> Result<()> {
+fn feed_together(
+    inputs: Inputs,
+    workers: usize,
+    sink: &mut Sink<'_, impl Consumer>,
+) -> Result<Flow> {
     let (queue, pieces) = mpsc::sync_channel(workers + 1);
     let (recycle, used) = mpsc::channel();
     let parsers: Vec<_> = (0..workers).map(|_| inputs.reader.parser()).collect();
@@ -186,7 +218,7 @@ fn feed_together(inputs: Inputs, workers: usize, sink: &mut Sink<'_, impl Consum
     }
     loop {
         let flow = match pieces.recv_timeout(sink.consumer.heartbeat().unwrap_or(Duration::MAX)) {
-            Err(RecvTimeoutError::Disconnected) => return Ok(()),
+            Err(RecvTimeoutError::Disconnected) => return Ok(Flow::Continue(())),
             Err(RecvTimeoutError::Timeout) => sink.consumer.pause()?,
             Ok(piece) => sink.consume(piece, |parsed, consumer| {
                 let batch = parsed.recv().context("a parsing thread failed")?;
@@ -201,7 +233,7 @@ fn feed_together(inputs: Inputs, workers: usize, sink: &mut Sink<'_, impl Consum
             })?,
         };
         if flow.is_break() {
-            return Ok(());
+            return Ok(flow);
         }
     }
 }

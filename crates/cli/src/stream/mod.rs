@@ -35,6 +35,11 @@ pub(crate) trait Consumer {
     /// The next event may be a long time coming.
     fn pause(&mut self) -> Result<Flow>;
 
+    /// The file of its state, if that outlives the run. A broker's session then does too.
+    fn checkpoint(&self) -> Option<&std::path::Path> {
+        None
+    }
+
     /// How often to [pause](Consumer::pause) even while no input comes.
     fn heartbeat(&self) -> Option<std::time::Duration> {
         None

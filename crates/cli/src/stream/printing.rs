@@ -2,7 +2,7 @@
 //! They differ only in their [`Printer`].
 
 use std::mem;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
@@ -118,7 +118,7 @@ impl ExpressionFlags {
             keeper,
             arena: Arena::new(program.limits()),
             printer,
-            output: Output::new(),
+            output: Output::publishing(self.stream.mqtt.publisher(&self.inputs())?),
             complaints: Complaints::new(self.stream.on_error),
             unseen,
             mixing,
@@ -127,9 +127,7 @@ impl ExpressionFlags {
         match (self.null_input, self.inputs()) {
             (true, inputs) if inputs.is_empty() => _ = run.evaluate(None, &[]),
             (true, _) => bail!("`-n` reads no input, but files were given"),
-            (false, inputs) => {
-                feed(inputs, self.reader(source, &schema), self.stream.threads, &mut run)?
-            }
+            (false, inputs) => feed(inputs, self.reader(source, &schema), &self.stream, &mut run)?,
         }
         run.printer.finish(&mut run.output.buffer);
         run.output.flush()?;
@@ -226,6 +224,10 @@ impl<P: Printer> Consumer for Run<'_, P> {
     fn pause(&mut self) -> Result<Flow> {
         self.output.flush()?;
         self.keeper.pause(self.complaints.messages, || self.evaluator.states.save())
+    }
+
+    fn checkpoint(&self) -> Option<&Path> {
+        self.keeper.path()
     }
 
     fn heartbeat(&self) -> Option<Duration> {

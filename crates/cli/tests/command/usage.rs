@@ -101,3 +101,25 @@ fn a_function_is_described_with_its_examples() {
         gives  0, 4, 4
     "#);
 }
+
+#[test]
+fn a_bad_mqtt_url_is_refused_without_being_repeated() {
+    let cases: [&[&str]; 6] = [
+        &["mqtt://ada:secret@127.0.0.1/t"],
+        &["mqtt://127.0.0.1"],
+        &["mqtt://127.0.0.1/a#"],
+        &["mqtt://127.0.0.1/a", "examples/cpu.lp"],
+        &["mqtt://127.0.0.1/a", "mqtts://127.0.0.1/a"],
+        &["--publish", "mqtt://127.0.0.1/+"],
+    ];
+    let refusals = cases.map(|words| telexpr(&[&["eval", "1"], words].concat(), ""));
+    assert!(refusals.iter().all(|ran| ran.status == 2));
+    insta::assert_snapshot!(refusals.map(|ran| ran.stderr).concat(), @"
+    error: cannot use the MQTT input: a URL is no place for a password, as others can see it; set TELEXPR_MQTT_PASSWORD
+    error: cannot use the MQTT input: expected a topic after the host, as in mqtt://localhost/plant/#
+    error: cannot use the MQTT input: `+` stands for one whole level of a topic, and `#` for all the last
+    error: cannot use the MQTT input: files must come before it, since it never ends
+    error: a run reads from one broker
+    error: cannot use `--publish`: a topic to publish to has no `+` or `#`
+    ");
+}

@@ -1,8 +1,10 @@
-//! The command on public data, against calculations that share no code with it.
+//! The command on public data, against calculations that share no code with it, and on real servers.
 
+mod broker;
 mod flespi;
 #[path = "../command/harness.rs"]
 mod harness;
+mod mqtt;
 mod tick;
 
 /// The path and the text of a file in the folder that `TELEXPR_DATA` names.
