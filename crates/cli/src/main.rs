@@ -7,6 +7,7 @@ mod flags;
 mod mqtt;
 mod progress;
 mod repl;
+mod report;
 mod run;
 mod signals;
 mod source;

@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::Result;
 use telexpr_core::{Selector, Severity, Value};
 use telexpr_formats::{self as formats, Message, Reader};
-use telexpr_rules::{Engine, Event, Interval, Kind, Mishap, Observer, RuleFile, Rules};
+use telexpr_rules::{Engine, Event, Interval, Kind, Mishap, Observer, RuleFile, Rules, Sample};
 
 use super::Run;
 use super::reporter::{Reporter, summarise};
@@ -71,6 +71,7 @@ impl Running {
         self.reporter.flush()?;
         self.keeper.close(&self.complaints, || self.engine.save())?;
         summarise(self.engine.tallies());
+        self.reporter.report.iter().try_for_each(|report| report.write(self.engine.tallies()))?;
         note_forgotten(self.engine.forgotten());
         self.unseen.close();
         Ok(self.complaints.close())
@@ -154,6 +155,14 @@ impl Observer for Listener<'_> {
             false => self.flow = self.complaints.failed(line, kind, why),
             true => _ = self.complaints.show(line, kind, why),
         }
+    }
+
+    fn wants_samples(&self) -> bool {
+        self.reporter.report.is_some()
+    }
+
+    fn sample(&mut self, sample: &Sample<'_>) {
+        self.reporter.report.iter_mut().for_each(|report| report.sample(sample));
     }
 
     fn notice(&mut self, notice: &'static str) {

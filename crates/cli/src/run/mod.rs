@@ -35,6 +35,10 @@ pub(crate) struct Run {
     #[arg(short, long, value_enum, value_name = "FORMAT")]
     output: Option<Style>,
 
+    /// Also write an HTML page, with a chart of each rule and a table of its events
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
     #[command(flatten)]
     compiling: CompileFlags,
 

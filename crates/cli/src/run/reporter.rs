@@ -9,6 +9,7 @@ use telexpr_rules::{Event, Interval, Tally};
 
 use super::Run;
 use super::table::{Table, harmless};
+use crate::report::{Report, Subject};
 use crate::terminal::{self, Output};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -24,6 +25,7 @@ pub(crate) struct Reporter {
     output: Output,
     /// Without one, lines are JSON.
     table: Option<Table>,
+    pub(crate) report: Option<Report>,
     arena: Arena,
 }
 
@@ -36,10 +38,15 @@ impl Reporter {
         let table = is_text.then(|| Table::new(rules, has_colour));
         let output = Output::publishing(publisher);
         let output = if is_text { output.unescaped() } else { output };
-        Ok(Reporter { output, table, arena: Arena::default() })
+        let state = flags.state.state.as_deref();
+        let subject = Subject { rules: &flags.rules, inputs: &flags.files, state };
+        let report =
+            flags.report.as_ref().map(|path| Report::new(path, subject, rules)).transpose()?;
+        Ok(Reporter { output, table, report, arena: Arena::default() })
     }
 
     pub(crate) fn event(&mut self, event: &Event<'_>) {
+        self.report.iter_mut().for_each(|report| report.event(event));
         self.arena.reset();
         match &mut self.table {
             Some(table) => table.event(event, &mut self.output.buffer, &self.arena),
@@ -48,6 +55,7 @@ impl Reporter {
     }
 
     pub(crate) fn interval(&mut self, interval: &Interval<'_>) {
+        self.report.iter_mut().for_each(|report| report.interval(interval));
         self.arena.reset();
         match &mut self.table {
             Some(table) => table.interval(interval, &mut self.output.buffer, &self.arena),

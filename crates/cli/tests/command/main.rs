@@ -5,5 +5,6 @@ mod harness;
 mod manual;
 mod messages;
 mod repl;
+mod report;
 mod streams;
 mod usage;
