@@ -2,6 +2,7 @@
 
 mod broker;
 mod flespi;
+mod flux;
 #[path = "../command/harness.rs"]
 mod harness;
 mod mqtt;
