@@ -1,5 +1,7 @@
 //! What the fuzz targets share.
 
+pub mod bosun;
+
 use telexpr_core::Limit;
 use telexpr_formats::{Format, Options};
 

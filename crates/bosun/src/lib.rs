@@ -29,6 +29,7 @@ pub use evaluation::now;
 pub use expression::{Expression, Working};
 pub use join::{Fate, Side, Stray};
 pub use set::{Member, Number, NumberSet, SeriesSet, Set};
+pub use time::duration;
 
 /// The front end. Its programs read nothing of a message but its time, for which the clock stands in.
 /// Their series come from the [`Backends`](telexpr_sources::Backends) among the options' extras.

@@ -59,7 +59,7 @@ fn misplaced(stop: &Stop<'_, Rule>) -> Option<Diagnostic> {
     let quote = rest.starts_with('"') || rest.starts_with("'''");
     let (message, mend) = match &*token.to_lowercase() {
         _ if quote && stop.expects(Rule::string) => ("this string is never closed", ""),
-        _ if quote && stop.expects(Rule::number) => {
+        _ if quote && !stop.expects(Rule::add) && !stop.expects(Rule::comma) => {
             ("a string cannot stand here", "only as a whole argument of a function")
         }
         "'" if !quote => ("single quotes do not quote", "write \"text\" or '''text'''"),

@@ -19,7 +19,7 @@ const UNITS: &[(&str, i64)] = &[
 ];
 
 /// The nanoseconds in a duration such as `1h30m` or `-1.5d`.
-pub(crate) fn duration(text: &str) -> Result<i64, Fault> {
+pub fn duration(text: &str) -> Result<i64, Fault> {
     let refusal = |why| Fault::described(format_args!("{text:?} is not a duration: {why}"));
     let mut rest = text.strip_prefix(['+', '-']).unwrap_or(text);
     if rest == "0" {

@@ -19,7 +19,7 @@ const KEYS: &str = "crit warn depends squelch macro template warnNotification cr
     runEvery unknown maxLogFrequency unjoinedOk ignoreUnknown unknownIsNormal log";
 
 /// How often Bosun checks by default.
-const CHECK_PERIOD: i64 = 5 * MINUTE;
+pub const CHECK_PERIOD: i64 = 5 * MINUTE;
 
 /// One of an alert's expressions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

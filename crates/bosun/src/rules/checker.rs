@@ -16,6 +16,9 @@ use crate::partners::{Partners, Relation};
 use crate::set::{Number, NumberSet};
 use crate::time::Instant;
 
+/// Tells a checker's saved state from any other.
+const SIGNATURE: &str = "bosun";
+
 /// What one check made of one alert: a verdict for each group that has one, in order of group.
 pub type Report = Result<Vec<Verdict>, Diagnostic>;
 
@@ -145,6 +148,7 @@ impl Checker {
     }
 
     pub fn save(&self, out: &mut Encoder<'_>) {
+        out.str(SIGNATURE);
         out.bool(self.latest.is_some());
         out.i64(self.latest.unwrap_or_default());
         out.count(self.histories.len());
@@ -157,6 +161,9 @@ impl Checker {
     /// Takes up what [`Checker::save`] wrote, alert by name. Gives the names that were saved.
     /// On an error nothing changes.
     pub fn restore(&mut self, from: &mut Decoder<'_>) -> Result<Vec<String>, Corrupt> {
+        if from.str()? != SIGNATURE {
+            return Err(Corrupt);
+        }
         let latest = (from.bool()?, from.i64()?);
         let saved = (0..from.count()?).map(|_| Ok((from.str()?, History::restore(from)?)));
         let saved: Vec<_> = saved.collect::<Result<_, Corrupt>>()?;

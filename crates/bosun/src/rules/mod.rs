@@ -16,7 +16,7 @@ use std::sync::Arc;
 use telexpr_core::{Diagnostic, Limits};
 use telexpr_library::language::Options;
 
-pub use self::alert::{Alert, Condition, Test};
+pub use self::alert::{Alert, CHECK_PERIOD, Condition, Test};
 pub use self::checker::{Checker, Observer, Report};
 pub use self::history::{Level, Verdict};
 pub(crate) use self::load::Definitions;

@@ -9,7 +9,7 @@ use telexpr_bosun::{Expression, Member, NumberSet, SeriesSet, Set, Side, Stray, 
 use telexpr_core::{Arena, Passes, Program, Severity, Value};
 use telexpr_sources::{Backends, Series};
 
-use super::table::{cell, time};
+use super::table::{shown, time};
 use super::{DataFlags, is_rule_file};
 use crate::source::{Source, render};
 use crate::stream::{Complaints, ExpressionFlags};
@@ -156,8 +156,4 @@ fn outline(series: &Series) -> String {
 
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-fn shown(value: Value<'_>) -> String {
-    cell(value, &Arena::default()).unwrap_or_else(|fault| fault.to_string())
 }

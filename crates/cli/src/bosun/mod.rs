@@ -1,6 +1,7 @@
 //! The commands as they work for Bosun, which reads no messages: it asks its sources, at an instant.
 
 mod explain;
+mod run;
 mod table;
 
 use std::path::Path;
@@ -15,6 +16,7 @@ use telexpr_formats::write;
 use telexpr_sources::Backends;
 
 pub(crate) use self::explain::explain;
+pub(crate) use self::run::{CheckFlags, run};
 use self::table::Table;
 use crate::Status;
 use crate::commands::eval::Style;

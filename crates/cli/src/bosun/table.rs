@@ -128,7 +128,7 @@ pub(super) fn time(seconds: i64) -> Value<'static> {
 }
 
 /// A value on one line.
-pub(super) fn cell(value: Value<'_>, arena: &Arena) -> Result<String, Fault> {
+fn cell(value: Value<'_>, arena: &Arena) -> Result<String, Fault> {
     let mut text = Vec::new();
     match value {
         Value::Null => text.push(b'-'),
@@ -136,4 +136,9 @@ pub(super) fn cell(value: Value<'_>, arena: &Arena) -> Result<String, Fault> {
         _ => write::text(&mut text, value, arena)?,
     }
     Ok(String::from_utf8_lossy(&text).into_owned())
+}
+
+/// A small value on one line.
+pub(super) fn shown(value: Value<'_>) -> String {
+    cell(value, &Arena::default()).unwrap_or_else(|fault| fault.to_string())
 }

@@ -6,26 +6,29 @@ mod table;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap::Args;
 use telexpr_dialects::Dialect;
 use telexpr_rules::Kind;
 
 use crate::Status;
+use crate::bosun::{self, CheckFlags};
 use crate::flags::{CompileFlags, InputFlags, StreamFlags};
 use crate::source::dialect_parser;
+use crate::sources::DataFlags;
 use crate::state::StateFlags;
 use reporter::Style;
+pub(crate) use reporter::{Reporter, summarise};
 
 #[derive(Debug, Args)]
 pub(crate) struct Run {
-    /// Alerts (.toml), a Kapacitor script (.tick) or flespi calculators (.json)
+    /// Alerts (.toml), a Kapacitor script (.tick), flespi calculators (.json) or Bosun rules (.conf)
     #[arg(value_name = "RULES")]
-    rules: PathBuf,
+    pub(crate) rules: PathBuf,
 
     /// Files of messages; none, or -, is standard input
     #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
+    pub(crate) files: Vec<PathBuf>,
 
     /// The language of a .toml file's alerts [default: the file's own, else tick]
     #[arg(short, long, value_parser = dialect_parser())]
@@ -33,31 +36,44 @@ pub(crate) struct Run {
 
     /// How to print events [default: text on a terminal, unless --publish is given; else json]
     #[arg(short, long, value_enum, value_name = "FORMAT")]
-    output: Option<Style>,
+    pub(crate) output: Option<Style>,
 
     /// Also write an HTML page, with a chart of each rule and a table of its events
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 
     #[command(flatten)]
-    compiling: CompileFlags,
+    pub(crate) compiling: CompileFlags,
 
     #[command(flatten)]
-    input: InputFlags,
+    pub(crate) input: InputFlags,
 
     #[command(flatten)]
-    stream: StreamFlags,
+    pub(crate) stream: StreamFlags,
 
     #[command(flatten)]
-    state: StateFlags,
+    pub(crate) state: StateFlags,
+
+    #[command(flatten)]
+    pub(crate) checks: CheckFlags,
+
+    #[command(flatten)]
+    pub(crate) data: DataFlags,
 }
 
 impl Run {
     pub(crate) fn run(&self) -> Result<Status> {
+        if bosun::is_rule_file(&self.rules) {
+            return bosun::run(self);
+        }
+        ensure!(
+            !self.checks.are_given() && !self.data.names_any(),
+            "`--from`, `--every`, `--all`, `--data` and servers are only for Bosun's .conf files"
+        );
         match kind_of(&self.rules) {
             Some(kind) => messages::run(self, kind),
             None => bail!(
-                "cannot tell what kind of rules {} holds: its name must end in .toml, .tick or .json",
+                "cannot tell what kind of rules {} holds: its name must end in .toml, .tick, .json or .conf",
                 self.rules.display()
             ),
         }

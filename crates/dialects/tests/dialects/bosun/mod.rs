@@ -1,4 +1,9 @@
+mod alerts;
+mod bytecode;
+mod errors;
+mod limits;
 mod rule_files;
+mod rules;
 
 use std::sync::Arc;
 
