@@ -60,7 +60,7 @@ pub(crate) enum Type {
 impl Plan {
     pub(crate) fn new(code: &Bytecode, constants: &[Value<'_>]) -> Self {
         if let [Op::FieldCompareConst { operator, slot, constant }, Op::Return] = code.ops[..]
-            && let Value::Float(bound) = constants[constant.index()]
+            && let Some(bound) = exact_bound(constants[constant.index()])
         {
             return Plan::Threshold { slot: slot.into(), operator, bound };
         }
@@ -78,6 +78,9 @@ impl Plan {
             Plan::Impossible => None,
             Plan::Threshold { slot, operator, bound } => match slots.get(slot.index())? {
                 &Value::Float(number) => Some(Scalar::Bool(operator.holds(number, bound))),
+                &Value::Int(number) if program.rules.has_integers => {
+                    Some(Scalar::Bool(operator.holds(number as f64, bound)))
+                }
                 _ => None,
             },
             Plan::Loop { ref constants, result } => {
@@ -88,6 +91,15 @@ impl Plan {
                 })
             }
         }
+    }
+}
+
+/// A constant as a float, unless an int that is rounded to a float could be taken for it.
+fn exact_bound(constant: Value<'_>) -> Option<f64> {
+    match constant {
+        Value::Float(bound) => Some(bound),
+        Value::Int(bound) if bound.unsigned_abs() < 1 << f64::MANTISSA_DIGITS => Some(bound as f64),
+        _ => None,
     }
 }
 
