@@ -218,7 +218,7 @@ fn any_other_node_is_refused_by_name() {
 
 #[test]
 fn a_check_finds_each_bad_lambda_of_any_script() {
-    let script = "var unused = lambda: 1 + 1.0\nvar other = batch|query('q')\n\
+    let script = "var unused = lambda: 1 + 1.0\nvar other = batch|query('q').groupBy(time(1m), *)\n\
                   stream|join(other, stream|stateCount(lambda: sigam(\"v\")))";
     let found = check(script);
     assert_eq!(found.matches("error: ").count(), 2);

@@ -57,6 +57,8 @@ enum Meaning {
     /// Constants, and `None` for each star.
     List(Rc<[Option<Kept>]>),
     Node(usize),
+    /// `time(1m)`, by which a batch is grouped.
+    Period,
 }
 
 struct Evaluator<'s, 'o> {
@@ -152,9 +154,11 @@ impl<'s> Evaluator<'s, '_> {
         }
     }
 
-    /// What `node` is. Only a bare name can be anything but a constant.
     fn meaning(&mut self, node: &ast::Node<'s>) -> Meaning {
-        bare_name(node).and_then(|name| self.look_up(name)).unwrap_or(Meaning::Constant)
+        match node.form {
+            Form::Call { name: "time", .. } => Meaning::Period,
+            _ => bare_name(node).and_then(|name| self.look_up(name)).unwrap_or(Meaning::Constant),
+        }
     }
 
     fn look_up(&mut self, name: Name<'s>) -> Option<Meaning> {
@@ -205,7 +209,7 @@ impl<'s> Evaluator<'s, '_> {
             Term::Expression(node) => match self.meaning(&node) {
                 Meaning::Constant => (node.span, self.constant(&node)?),
                 Meaning::Lambda => (node.span, self.lambda(&node)?),
-                Meaning::Node(_) => (node.span, Given::Other),
+                Meaning::Node(_) | Meaning::Period => (node.span, Given::Other),
                 Meaning::List(items) => {
                     self.charge(items.len(), node.span)?;
                     let value =

@@ -54,7 +54,7 @@ pub enum Given {
     /// Its spans are those of the script.
     Lambda(Box<Program>),
     Star,
-    /// A regex, a field's name in double quotes, or another node.
+    /// A regex, a field's name in double quotes, `time(…)`, or another node.
     Other,
 }
 
