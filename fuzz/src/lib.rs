@@ -5,6 +5,8 @@ pub mod bosun;
 use telexpr_core::Limit;
 use telexpr_formats::{Format, Options};
 
+pub mod rules;
+
 #[path = "../../crates/formats/tests/formats/invariants.rs"]
 mod invariants;
 

@@ -68,7 +68,7 @@ impl Table {
         let is_first = self.widths.is_empty();
         self.widths.resize(cells.len(), 0);
         for (width, (heading, text, _)) in self.widths.iter_mut().zip(cells) {
-            *width = text.chars().count().clamp(heading.len(), WIDEST).max(*width);
+            *width = harmless(text).chars().count().clamp(heading.len(), WIDEST).max(*width);
         }
         if is_first {
             self.row(cells.iter().map(|(heading, ..)| (*heading, BOLD)), out);

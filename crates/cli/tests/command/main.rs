@@ -7,5 +7,7 @@ mod manual;
 mod messages;
 mod repl;
 mod report;
+mod rules;
+mod state;
 mod streams;
 mod usage;

@@ -4,7 +4,7 @@ use crate::data;
 use crate::harness::telexpr;
 
 /// The haversine formula in its `atan2` form, on latitudes and longitudes in radians.
-fn kilometres([lat1, lon1]: [f64; 2], [lat2, lon2]: [f64; 2]) -> f64 {
+pub(crate) fn kilometres([lat1, lon1]: [f64; 2], [lat2, lon2]: [f64; 2]) -> f64 {
     let half_chord = ((lat2 - lat1) / 2.0).sin().powi(2)
         + lat1.cos() * lat2.cos() * ((lon2 - lon1) / 2.0).sin().powi(2);
     6371.0 * 2.0 * half_chord.sqrt().atan2((1.0 - half_chord).sqrt())

@@ -6,6 +6,7 @@ mod flux;
 #[path = "../command/harness.rs"]
 mod harness;
 mod mqtt;
+mod rules;
 mod tick;
 
 /// The path and the text of a file in the folder that `TELEXPR_DATA` names.

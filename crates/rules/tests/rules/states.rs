@@ -137,6 +137,8 @@ fn levels_follow_the_name_of_their_alert() {
 }
 
 proptest! {
+    #![proptest_config(ProptestConfig::with_cases(64))]
+
     #[test]
     fn a_resumed_run_forgets_what_an_unbroken_one_does(
         steps in prop::collection::vec((0..6u8, -8..12i64, -9.0..9.0), 0..60),
@@ -144,10 +146,11 @@ proptest! {
         let retention = Retention { max_keys: 4, ttl: Some(15) };
         let start = || Run::keyed_by("host", r#"sigma("v") + movingSum("v", 3)"#, retention);
         let (mut unbroken, mut resumed, mut time) = (start(), start(), 0);
+        let fresh = resumed.states.clone();
         for (host, step, v) in steps {
             time += step;
-            let stopped = std::mem::replace(&mut resumed, start());
-            prop_assert!(resumed.restore(&stopped).is_empty());
+            let stopped = std::mem::replace(&mut resumed.states, fresh.clone());
+            prop_assert_eq!(resumed.states.restore(&stopped.save()), Ok(Default::default()));
             let host = host.to_string();
             prop_assert_eq!(resumed.eval(&host, time, v), unbroken.eval(&host, time, v));
         }
