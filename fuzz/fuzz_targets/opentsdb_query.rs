@@ -7,7 +7,8 @@
 use telexpr_sources::remote::influx::Select;
 use telexpr_sources::{Query, Range, Request, Source, StoreBuilder};
 
-const STORED: &str = "put m 10 1 h=a\nput m 70 9 h=a\nput m 90 2 h=a\nput m 40 5 h=b k=c\nput m 99 0 h=b k=c";
+const STORED: &str =
+    "put m 10 1 h=a\nput m 70 9 h=a\nput m 90 2 h=a\nput m 40 5 h=b k=c\nput m 99 0 h=b k=c";
 const RANGE: Range = Range { start: 30, end: 5_000_000 };
 const BOUNDS: &str = "time >= '1970-01-01T00:00:30Z' AND time <= '1970-02-27T20:53:20Z'";
 

@@ -1,5 +1,6 @@
 //! The command, run as users run it.
 
+mod backends;
 mod bosun;
 mod devices;
 mod harness;

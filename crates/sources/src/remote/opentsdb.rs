@@ -143,3 +143,41 @@ fn point((time, value): (i64, Value)) -> Result<Point, String> {
     let number = number.ok_or_else(|| format!("the value at {time} is {value}, not a number"))?;
     Ok((unix_millis(time).div_euclid(1000), number))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fmt;
+
+    use super::*;
+
+    #[derive(Debug)]
+    struct Lookups;
+
+    impl fmt::Display for Lookups {
+        fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("a stand-in")
+        }
+    }
+
+    impl Server for Lookups {
+        fn send(&self, call: &Call) -> Result<Vec<u8>, String> {
+            assert_eq!(call.path, ["api", "search", "lookup"]);
+            assert_eq!(call.query[0], ("m", "{host=*}".into()));
+            let found = ["b", "a", "b"].map(|host| json!({ "tags": { "host": host, "dc": "x" } }));
+            Ok(json!({ "type": "LOOKUP", "results": found }).to_string().into())
+        }
+
+        fn conceal(&self, text: &str) -> String {
+            text.into()
+        }
+    }
+
+    #[test]
+    fn the_values_of_a_tag_are_looked_up() {
+        let source = OpenTsdb { server: Arc::new(Lookups), version: Version::V2_2 };
+        assert_eq!(
+            *crate::Backends::new(source).check(0, 0).tag_values("host").unwrap(),
+            ["a", "b"]
+        );
+    }
+}
