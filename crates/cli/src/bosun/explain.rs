@@ -23,27 +23,32 @@ pub(crate) fn explain(
     flags: &ExpressionFlags,
     data: &DataFlags,
 ) -> Result<Status> {
-    let mut traced = source.clone();
-    traced.options.passes = Passes::TRACE;
     let subject = if flags.source.file.as_deref().is_some_and(is_rule_file) {
-        Subject::Rules(Box::new(Checker::new(super::rule_file(&traced, Severity::Warning)?)))
+        Subject::Rules(Box::new(Checker::new(super::rule_file(
+            &traced(source),
+            Severity::Warning,
+        )?)))
     } else {
-        let listing = super::expression(source)?.program().listing();
-        terminal::print(&format!("dialect  bosun\n\nbytecode\n{listing}\n"))?;
-        let expression = Expression::compile(&traced.text, &traced.options);
-        Subject::Expression(Box::new(expression.map_err(super::refusal(source))?))
+        Subject::outline(source)?
     };
     let mut complaints = Complaints::new(flags.stream.on_error);
     let Some(backends) = super::backends(source, flags, data, &mut complaints)? else {
         return Ok(complaints.close());
     };
-    let now = telexpr_bosun::now(source.options.clock);
-    let mut text = format!("working at {}\n", shown(Value::Time(now)));
-    let errors = subject.work(source, now, &backends, &mut text)?;
-    terminal::print(&text)?;
-    errors.iter().for_each(|error| terminal::say_raw(error));
+    let has_worked = subject.show(source, &backends)?;
     let status = complaints.close();
-    Ok(if errors.is_empty() { status } else { Status::MessageFailed })
+    Ok(if has_worked { status } else { Status::MessageFailed })
+}
+
+/// Explains an expression that was typed at the repl.
+pub(crate) fn explain_typed(source: &Source, backends: &Backends) -> Result<()> {
+    Subject::outline(source)?.show(source, backends).map(drop)
+}
+
+fn traced(source: &Source) -> Source {
+    let mut traced = source.clone();
+    traced.options.passes = Passes::TRACE;
+    traced
 }
 
 enum Subject {
@@ -52,6 +57,24 @@ enum Subject {
 }
 
 impl Subject {
+    /// Prints the bytecode of an expression.
+    fn outline(source: &Source) -> Result<Self> {
+        let listing = super::expression(source)?.program().listing();
+        terminal::print(&format!("dialect  bosun\n\nbytecode\n{listing}\n"))?;
+        let expression = Expression::compile(&source.text, &traced(source).options);
+        Ok(Subject::Expression(Box::new(expression.map_err(super::refusal(source))?)))
+    }
+
+    /// Prints the working, and says whether it was free of errors.
+    fn show(self, source: &Source, backends: &Backends) -> Result<bool> {
+        let now = telexpr_bosun::now(source.options.clock);
+        let mut text = format!("working at {}\n", shown(Value::Time(now)));
+        let errors = self.work(source, now, backends, &mut text)?;
+        terminal::print(&text)?;
+        errors.iter().for_each(|error| terminal::say_raw(error));
+        Ok(errors.is_empty())
+    }
+
     /// Appends the working to `text`, and gives the errors, ready to print.
     fn work(
         self,

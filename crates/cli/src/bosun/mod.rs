@@ -13,10 +13,11 @@ use telexpr_bosun::{Expression, NumberSet, SeriesSet};
 use telexpr_core::{Arena, Diagnostic, Fault, Severity, Value};
 use telexpr_dialects::{self as dialects, Dialect};
 use telexpr_formats::write;
+use telexpr_library::zone::Clock;
 use telexpr_sources::Backends;
 
-pub(crate) use self::explain::explain;
 pub(crate) use self::run::{CheckFlags, run};
+pub(crate) use self::explain::{explain, explain_typed};
 use self::table::Table;
 use crate::Status;
 use crate::commands::eval::Style;
@@ -98,16 +99,35 @@ pub(crate) fn eval(
     let Some(backends) = backends(source, flags, data, &mut complaints)? else {
         return Ok(complaints.close());
     };
-    let (program, mut output) = (expression.program(), Output::new());
-    let (now, arena) = (telexpr_bosun::now(source.options.clock), Arena::new(program.limits()));
-    let printed = expression.eval(now, &backends, &arena).and_then(|value| {
-        if is_empty(value) && complaints.inputs() > 0 && flags.source.compiling.now.is_none() {
+    let output = Output::publishing(flags.stream.mqtt.publisher(&[])?);
+    let has_files = complaints.inputs() > 0;
+    let status = complaints.close();
+    let shown = show(source, &expression, &backends, has_files, style, output)?;
+    Ok(if shown == Status::Done { status } else { shown })
+}
+
+/// Prints the value of an expression that was typed at the repl.
+pub(crate) fn answer(source: &Source, backends: &Backends, has_files: bool) -> Result<()> {
+    show(source, &expression(source)?, backends, has_files, Style::Text, Output::new()).map(drop)
+}
+
+fn show(
+    source: &Source,
+    expression: &Expression,
+    backends: &Backends,
+    has_files: bool,
+    style: Style,
+    mut output: Output,
+) -> Result<Status> {
+    let (program, clock) = (expression.program(), source.options.clock);
+    let arena = Arena::new(program.limits());
+    let printed = expression.eval(telexpr_bosun::now(clock), backends, &arena).and_then(|value| {
+        if is_empty(value) && has_files && matches!(clock, Clock::System) {
             terminal::note(LOOKS_BACK);
         }
         print(value, style, &arena, &mut output.buffer).map_err(|fault| program.failure(fault))
     });
-    let status = complaints.close();
-    let Err(failure) = printed else { return output.flush().map(|()| status) };
+    let Err(failure) = printed else { return output.flush().map(|()| Status::Done) };
     let error = program.diagnose(&failure);
     terminal::say_raw(&render(&error, &source.name, program.source()));
     output.buffer.clear();

@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail};
 use telexpr_core::nearest;
 use telexpr_library::language::Var;
+use telexpr_library::zone::Clock;
 
 use super::session::Session;
 use crate::commands::functions;
@@ -43,11 +44,12 @@ commands! {
     "find" "[EXPR]" "move to the next message for which an expression is true" => Session::find;
     "show" "" "print the current message" => |session, _| session.go_to(session.position);
     "fields" "" "list the fields of the messages" => fields;
-    "explain" "[EXPR]" "show the bytecode, and the value of each part" => |it, text| it.explain(text);
+    "explain" "[EXPR]" "show the bytecode, and the value of each part" => Session::explain;
     "functions" "[NAME]" "list the functions, or describe one" => describe;
     "dialect" "NAME" "change the language" => dialect;
     "key" "[A,B]" "keep a state for each combination of these fields" => key;
     "var" "NAME=VALUE" "set a constant" => var;
+    "now" "TIME" "fix the clock" => now;
     "help" "" "print this" => help;
     "quit" "" "leave, as Ctrl-D does";
 }
@@ -80,7 +82,7 @@ fn load(session: &mut Session, path: &str) -> Result<()> {
     // Completion writes a name as a shell would want it.
     let plain = path.trim_matches(['"', '\'']).replace("\\ ", " ");
     session.load(Path::new(&plain))?;
-    session.go_to(1)
+    if session.position == 0 { Ok(()) } else { session.go_to(1) }
 }
 
 fn number(text: &str) -> Result<u64> {
@@ -118,13 +120,18 @@ fn dialect(session: &mut Session, name: &str) -> Result<()> {
 
 fn key(session: &mut Session, names: &str) -> Result<()> {
     let names = names.split(',').map(str::trim).filter(|name| !name.is_empty());
-    session.key = names.map(str::to_owned).collect();
+    session.set_key(names.map(str::to_owned).collect());
     Ok(())
 }
 
 fn var(session: &mut Session, text: &str) -> Result<()> {
     let (name, value) = flags::assignment::<String>(text).map_err(|error| anyhow!(error))?;
     session.options.vars.push((name.trim().to_owned(), Var::Text(value.trim().to_owned())));
+    Ok(())
+}
+
+fn now(session: &mut Session, time: &str) -> Result<()> {
+    session.options.clock = Clock::Fixed(flags::instant(time).map_err(|error| anyhow!(error))?);
     Ok(())
 }
 

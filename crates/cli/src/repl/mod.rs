@@ -5,6 +5,7 @@
 
 mod commands;
 mod prompt;
+mod series;
 mod session;
 mod tape;
 mod words;
@@ -19,13 +20,14 @@ use telexpr_dialects::Dialect;
 use crate::Status;
 use crate::flags::{CompileFlags, InputFlags};
 use crate::source::dialect_parser;
+use crate::sources::DataFlags;
 use crate::stream::Flow;
 use prompt::Prompt;
 use session::Session;
 
 #[derive(Debug, Args)]
 pub(crate) struct Repl {
-    /// A file of messages to step through
+    /// A file of messages to step through, or of points for Bosun
     file: Option<PathBuf>,
 
     /// The language [default: told by each expression's form, else tick]
@@ -41,6 +43,9 @@ pub(crate) struct Repl {
 
     #[command(flatten)]
     input: InputFlags,
+
+    #[command(flatten)]
+    data: DataFlags,
 }
 
 impl Repl {

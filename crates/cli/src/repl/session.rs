@@ -11,22 +11,25 @@ use telexpr_core::{Arena, Passes, Schema, Value};
 use telexpr_dialects::{self as dialects, Dialect};
 use telexpr_formats::{Message, Reader, write};
 use telexpr_library::language::Options;
+use telexpr_sources::Backends;
 
 use super::Repl;
+use super::series::Series;
 use super::tape::{Part, Tape};
 use crate::commands::explain;
 use crate::flags::InputFlags;
 use crate::source::Source;
 use crate::stream::{Evaluator, Flow};
-use crate::terminal;
+use crate::{bosun, terminal};
 
 #[derive(Debug)]
 pub(super) struct Session {
     pub(super) dialect: Option<Dialect>,
     pub(super) options: Options,
-    pub(super) key: Vec<String>,
+    key: Vec<String>,
     input: InputFlags,
     pub(super) tape: Tape,
+    series: Series,
     /// The number of the current message, or 0 if there are none.
     pub(super) position: u64,
     /// The latest expression that compiled. Each step shows its value.
@@ -36,11 +39,12 @@ pub(super) struct Session {
 impl Session {
     pub(super) fn new(flags: &Repl) -> Self {
         Session {
-            dialect: flags.dialect,
+            dialect: flags.dialect.or(flags.data.names_any().then_some(Dialect::Bosun)),
             options: flags.compiling.options(),
             key: flags.key.clone(),
             input: flags.input.clone(),
             tape: Tape::default(),
+            series: Series::new(flags.data.clone()),
             position: 0,
             watched: None,
         }
@@ -54,8 +58,18 @@ impl Session {
         (self.dialect, self.watched) = (Some(dialect), None);
     }
 
-    /// Replaces the messages with those of a file, and moves to the first.
+    pub(super) fn set_key(&mut self, names: Vec<String>) {
+        self.key = names;
+        self.series.forget();
+    }
+
+    /// Replaces the messages with those of a file, and moves to the first. To Bosun they are points.
     pub(super) fn load(&mut self, path: &Path) -> Result<()> {
+        if self.dialect() == Dialect::Bosun {
+            (self.tape, self.position) = (Tape::default(), 0);
+            self.series.replace_file(path);
+            return self.backends().map(drop);
+        }
         let mut tape = Tape::default();
         let malformed = tape.append(Part::open(path)?, &self.plain_reader())?;
         if let Some(first) = &malformed.first {
@@ -64,6 +78,7 @@ impl Session {
         }
         ensure!(tape.length > 0, "{} holds no messages", path.display());
         (self.tape, self.position) = (tape, 1);
+        self.series.replace_file(path);
         Ok(())
     }
 
@@ -100,12 +115,21 @@ impl Session {
 
     /// Prints the value of `text` for the current message.
     pub(super) fn evaluate(&mut self, text: &str) -> Result<()> {
+        let source = self.source(text);
+        if source.dialect == Dialect::Bosun {
+            let has_files = self.series.has_files();
+            return bosun::answer(&source, self.backends()?, has_files);
+        }
         let source = self.watch(text)?;
         self.show_value(&source)
     }
 
     fn watch(&mut self, text: &str) -> Result<Source> {
         let source = self.source(text);
+        ensure!(
+            source.dialect != Dialect::Bosun,
+            "Bosun works on series; `:now TIME` moves along them"
+        );
         source.prepare(&mut Schema::default())?;
         self.watched = Some(text.to_owned());
         Ok(source)
@@ -157,8 +181,11 @@ impl Session {
     }
 
     /// Shows what `text`, or else the watched expression, compiles to, and the value of each part.
-    pub(super) fn explain(&self, text: &str) -> Result<()> {
+    pub(super) fn explain(&mut self, text: &str) -> Result<()> {
         let mut source = self.source(&self.given_or_watched(text)?);
+        if source.dialect == Dialect::Bosun {
+            return bosun::explain_typed(&source, self.backends()?);
+        }
         let program = source.prepare(&mut Schema::default())?;
         terminal::print(&explain::outline(&source, &program)?)?;
         source.options.passes = Passes::TRACE;
@@ -211,6 +238,11 @@ impl Session {
             }
             Ok(Flow::Continue(()))
         })
+    }
+
+    fn backends(&mut self) -> Result<&Backends> {
+        let reading = self.input.options(dialects::reading(Dialect::Bosun, &self.options));
+        self.series.backends(reading, &self.key)
     }
 
     fn source(&self, text: &str) -> Source {

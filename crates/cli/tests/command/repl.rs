@@ -64,3 +64,19 @@ fn each_shell_gets_a_script_that_knows_the_flags() {
     }
     assert_eq!(telexpr(&["completions", "csh"], "").status, 2);
 }
+
+#[test]
+fn bosun_gives_what_eval_does() {
+    let (source, now) =
+        (r#"max(q("sum:cpu.usage_user{host=*}", "30m", ""))"#, "2024-03-04T01:00:00Z");
+    let words = ["eval", "--data", "examples/cpu.lp", "--now", now, source];
+    let expected = telexpr(&words, "").quiet();
+    assert!(expected.contains("web01"));
+    let script = format!(":load examples/cpu.lp\n:now {now}\n{source}\n");
+    assert_eq!(telexpr(&["repl", "-d", "bosun"], script).quiet(), expected);
+}
+
+#[test]
+fn flux_is_told_by_its_form() {
+    assert_eq!(telexpr(&["repl", "examples/boiler.csv"], "(r) => r.boiler").quiet(), "north\n");
+}
