@@ -1,6 +1,7 @@
 //! The commands as they work for Bosun, which reads no messages: it asks its sources, at an instant.
 
 mod explain;
+mod readings;
 mod run;
 mod table;
 
@@ -16,8 +17,8 @@ use telexpr_formats::write;
 use telexpr_library::zone::Clock;
 use telexpr_sources::Backends;
 
-pub(crate) use self::run::{CheckFlags, run};
 pub(crate) use self::explain::{explain, explain_typed};
+pub(crate) use self::run::{CheckFlags, run};
 use self::table::Table;
 use crate::Status;
 use crate::commands::eval::Style;

@@ -3,19 +3,22 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
+use ahash::AHashMap;
 use anyhow::{Result, ensure};
 use clap::Args;
 use telexpr_bosun::rules::{self, Checker, Verdict};
-use telexpr_core::{Diagnostic, Limit, Severity, Value};
+use telexpr_core::{Diagnostic, Limit, Passes, Severity, Value};
 use telexpr_dialects::{self as dialects, Dialect};
 use telexpr_library::zone::Clock;
 use telexpr_rules::checkpoint::{self, Change, Changes};
-use telexpr_rules::{Event, Level, Tally};
+use telexpr_rules::{Event, Level, Sample, Tally};
 use telexpr_sources::Backends;
 
 use super::LOOKS_BACK;
+use super::readings::Readings;
 use super::table::shown;
 use crate::flags::{OnError, instant};
+use crate::report::Report;
 use crate::run::{Reporter, Run, summarise};
 use crate::source::{Source, read_text};
 use crate::state::{Keeper, note_forgotten};
@@ -82,6 +85,9 @@ pub(crate) fn run(flags: &Run) -> Result<Status> {
     let mut options = flags.compiling.options();
     let retention = flags.state.retention(&options.limits);
     options.limits[Limit::Keys] = retention.max_keys;
+    if flags.report.is_some() {
+        options.passes = Passes::TRACE;
+    }
     let schedule = flags.checks.schedule(options.clock)?;
     let (name, text) =
         (flags.rules.display().to_string(), read_text(&flags.rules, &options.limits)?);
@@ -97,7 +103,7 @@ pub(crate) fn run(flags: &Run) -> Result<Status> {
     };
     let names: Vec<String> = checker.alerts().iter().map(|alert| alert.name().into()).collect();
     let mut running = Running {
-        reporter: Reporter::new(flags.output, &names),
+        reporter: Reporter::new(flags, &names)?,
         alerts: names.into_iter().map(|name| Account { name, ..Account::default() }).collect(),
         ttl: retention.ttl,
         forgotten: 0,
@@ -114,7 +120,7 @@ pub(crate) fn run(flags: &Run) -> Result<Status> {
     if is_present && complaints.inputs() > 0 && running.checker.groups() == 0 {
         terminal::note(LOOKS_BACK);
     }
-    let has_failed = running.close();
+    let has_failed = running.close()?;
     let status = complaints.close();
     Ok(if has_failed { Status::MessageFailed } else { status })
 }
@@ -189,7 +195,17 @@ impl Running<'_> {
         if let Some(ttl) = self.ttl {
             self.forgotten += self.checker.forget_before(now.saturating_sub_unsigned(ttl)) as u64;
         }
-        for (alert, report) in self.alerts.iter_mut().zip(self.checker.check(now, &self.backends)) {
+        let mut readings = AHashMap::<String, Readings>::new();
+        let reports = self.checker.check_observed(
+            now,
+            &self.backends,
+            &mut |alert, _, condition, working| {
+                if self.reporter.report.is_some() {
+                    readings.entry(alert.name().into()).or_default().add(condition, working);
+                }
+            },
+        );
+        for (position, (alert, report)) in self.alerts.iter_mut().zip(reports).enumerate() {
             alert.tally.seen += 1;
             match report {
                 Ok(verdicts) => {
@@ -199,6 +215,15 @@ impl Running<'_> {
                         .iter()
                         .filter(printed)
                         .for_each(|it| alert.report(it, now, &mut self.reporter));
+                    if let Some(page) = &mut self.reporter.report {
+                        chart(
+                            page,
+                            position,
+                            now,
+                            &verdicts,
+                            readings.remove(&alert.name).unwrap_or_default(),
+                        );
+                    }
                 }
                 Err(error) => alert.fail(error, now, most_errors, &self.source),
             }
@@ -210,8 +235,10 @@ impl Running<'_> {
     }
 
     /// Prints the summary, and says whether any alert has failed.
-    fn close(&self) -> bool {
-        summarise(self.alerts.iter().map(|alert| (alert.name.as_str(), &alert.tally)));
+    fn close(&self) -> Result<bool> {
+        let tallies = || self.alerts.iter().map(|alert| (alert.name.as_str(), &alert.tally));
+        summarise(tallies());
+        self.reporter.report.iter().try_for_each(|report| report.write(tallies()))?;
         for Account { name, failures, tally, .. } in self.alerts.iter().filter(|it| it.failures > 0)
         {
             terminal::note(format_args!(
@@ -220,7 +247,7 @@ impl Running<'_> {
             ));
         }
         note_forgotten(self.forgotten);
-        self.has_failed()
+        Ok(self.has_failed())
     }
 }
 
@@ -228,13 +255,12 @@ impl Account {
     fn report(&mut self, verdict: &Verdict, now: i64, reporter: &mut Reporter) {
         let (previous, level) = (level(verdict.previous), level(verdict.level));
         self.tally.record(previous, 0, level);
-        let key: Vec<_> = verdict.tags.iter().map(|(key, value)| (key, value.into())).collect();
         let held = [("unevaluated", Value::Bool(true))];
         let details = if verdict.evaluated { &[][..] } else { &held };
         reporter.event(&Event {
             time: Some(now),
             rule: &self.name,
-            key: &key,
+            key: &key(verdict),
             level,
             previous,
             details,
@@ -252,6 +278,18 @@ impl Account {
             source.show(&error);
         }
     }
+}
+
+/// Gives the report a sample for each group of the alert at position `rule`.
+fn chart(page: &mut Report, rule: usize, now: i64, verdicts: &[Verdict], readings: Readings) {
+    for verdict in verdicts {
+        let (key, fields) = (&key(verdict), &readings.of(&verdict.tags));
+        page.sample(&Sample { rule, time: Some(now), key, level: level(verdict.level), fields });
+    }
+}
+
+fn key(verdict: &Verdict) -> Vec<(&str, Value<'_>)> {
+    verdict.tags.iter().map(|(key, value)| (key, value.into())).collect()
 }
 
 fn level(level: rules::Level) -> Level {

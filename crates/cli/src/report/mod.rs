@@ -17,6 +17,7 @@ use anyhow::{Context, Result, ensure};
 use telexpr_rules::{Event, Interval, Kind, Sample, Tally};
 
 use crate::{mqtt, run};
+pub(crate) use record::MOST_FIELDS;
 use record::Record;
 
 /// How many keys are tracked, over all rules.

@@ -57,7 +57,7 @@ pub(super) fn page(
         writeln!(out, r#"<section id="rule-{index}"><h2>{}</h2>"#, Escaped(rule.name))?;
         match charts.as_ref().filter(|_| rule.record.extent.is_some()) {
             Some(charts) => keys(&mut out, rule, charts)?,
-            None => remark(&mut out, "No message reached this rule.")?,
+            None => remark(&mut out, "Nothing reached this rule.")?,
         }
         table(&mut out, rule.record)?;
         writeln!(out, "</section>")?;

@@ -13,7 +13,7 @@ use super::series::{Period, Periods, Point, Series};
 use super::text::{self, Pairs};
 
 /// The most fields that are charted for a key.
-pub(super) const MOST_FIELDS: usize = 6;
+pub(crate) const MOST_FIELDS: usize = 6;
 /// How many of the first rows, and of the last, the table keeps.
 const ROWS_AT_EACH_END: usize = 250;
 /// The most untracked keys whose firings are counted.

@@ -40,7 +40,7 @@ pub(crate) struct Run {
 
     /// Also write an HTML page, with a chart of each rule and a table of its events
     #[arg(long, value_name = "FILE")]
-    report: Option<PathBuf>,
+    pub(crate) report: Option<PathBuf>,
 
     #[command(flatten)]
     pub(crate) compiling: CompileFlags,

@@ -83,7 +83,7 @@ fn only_the_intervals_that_are_reported_are_shaded() {
 
 #[test]
 fn odd_input_still_gives_a_page() {
-    assert!(page("r.toml", HOT, "").contains("No message reached this rule."));
+    assert!(page("r.toml", HOT, "").contains("Nothing reached this rule."));
     assert!(page("r.toml", HOT, "{\"v\":1}\n{\"v\":99}").contains("crit: message 2 to message 2"));
     let extremes = "m v=1.7e308 -9223372036854775806\nm v=-1.7e308 9223372036854775806";
     assert!(!page("r.toml", HOT, extremes).contains("NaN"));
@@ -100,4 +100,25 @@ fn a_page_that_cannot_be_written_is_refused_before_the_run() {
         assert!(ran.status == 2 && ran.stdout.is_empty() && ran.stderr.contains(why), "{ran}");
     }
     assert_eq!(fs::read_to_string(&rules).unwrap(), HOT);
+}
+
+#[test]
+fn a_bosun_replay_charts_the_numbers_under_its_conditions() {
+    let folder = tempfile::tempdir().unwrap();
+    let [rules, path] =
+        ["r.conf", "out.html"].map(|it| folder.path().join(it).display().to_string());
+    let alert = "alert hot {\n$v = last(q(\"sum:m.v{k=*}\", \"30s\", \"\"))\nwarn = $v > 5\ncrit = $v > 8\n}";
+    fs::write(&rules, alert).unwrap();
+    let point = |(minute, value)| format!("put m.v {} {value} k=a\n", 1_704_067_200 + 60 * minute);
+    let input: String = (0..).zip([1, 9, 9, 2, 3]).map(point).collect();
+    let replay = "--data - --from 2024-01-01T00:00:00Z --to 2024-01-01T00:04:00Z --every 1m";
+    let words: Vec<_> = ["run", &rules].into_iter().chain(replay.split(' ')).collect();
+    assert_eq!(
+        telexpr(&[&words[..], &["--report", &path]].concat(), &input),
+        telexpr(&words, &input)
+    );
+    let page = fs::read_to_string(path).unwrap();
+    let captions = parts(&page, "<figcaption>", "</figcaption>");
+    assert!(matches!(captions[..], [it] if it.starts_with("<b>last(q(") && it.contains("1 to 9")));
+    assert!(page.contains(r#"class="crit" x="25.00%" width="50.00%""#));
 }
