@@ -39,7 +39,8 @@ impl Reporter {
         let output = Output::publishing(publisher);
         let output = if is_text { output.unescaped() } else { output };
         let state = flags.state.state.as_deref();
-        let subject = Subject { rules: &flags.rules, inputs: &flags.files, state };
+        let inputs = &[&flags.files[..], &flags.data.data].concat();
+        let subject = Subject { rules: &flags.rules, inputs, state };
         let report =
             flags.report.as_ref().map(|path| Report::new(path, subject, rules)).transpose()?;
         Ok(Reporter { output, table, report, arena: Arena::default() })
