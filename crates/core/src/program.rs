@@ -10,8 +10,8 @@ use crate::bytecode::Bytecode;
 use crate::source_map::SourceMap;
 use crate::vm::{Context, Plan, Scalar};
 use crate::{
-    Arena, Diagnostic, Failure, Fault, Limits, Passes, Selector, Semantics, Site, Slot, Span,
-    State, Value,
+    Arena, Comparison, Diagnostic, Failure, Fault, Limits, Passes, Selector, Semantics, Site, Slot,
+    Span, State, Value,
 };
 
 /// Verified bytecode with all that it needs. It never changes, so threads can share it.
@@ -143,6 +143,12 @@ impl Program {
             .hint("it takes no sample when a short circuit or a branch skips it")
             .help("if it should, put it first")
         })
+    }
+
+    /// The field, the operator and the bound, if on a float the program is that one comparison.
+    pub fn threshold(&self) -> Option<(Slot, Comparison, f64)> {
+        let Plan::Threshold { slot, operator, bound } = self.plan else { return None };
+        Some((slot, operator, bound))
     }
 
     /// How many instructions it has.

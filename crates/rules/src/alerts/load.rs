@@ -6,7 +6,7 @@ use telexpr_library::duration;
 use telexpr_library::language::Options;
 use telexpr_library::zone::Zone;
 
-use super::{Alert, Alerts, Band, Condition, Hold, vars};
+use super::{Alert, Alerts, Band, Calm, Condition, Hold, vars};
 use crate::document::{self, Node, Section};
 use crate::engine::{Expression, Fields, Layouts, Loader};
 use crate::levels::Standing;
@@ -118,7 +118,7 @@ impl<'n> Reader<'_, 'n> {
             self.latest = is_shareable.then_some(view);
         }
         let band = self.bands.last_mut().expect("this alert or an earlier one began a band");
-        band.alerts.push(Alert { conditions, fields });
+        band.alerts.push(Alert { calm: Calm::new(&conditions), conditions, fields });
         Ok(())
     }
 

@@ -1,22 +1,24 @@
 //! Our own alerts: up to three conditions, of which the highest true one is the level.
 //!
 //! Most alerts do nothing on most messages, so that case is what is fast. Neighbours that see the
-//! same messages form a [`Band`], which filters and finds its key once. An alert whose conditions
-//! run untagged and leave its level as it is then costs a few instructions.
+//! same messages form a [`Band`], which filters and finds its key once. An alert of plain thresholds
+//! then costs a look at its [`Calm`], and any other that runs untagged touches no state.
 
+mod calm;
 mod held;
 mod load;
 mod vars;
 
 use telexpr_core::{Failure, Scalar, Slot, Value};
 
+use calm::Calm;
 use held::Hold;
 pub(crate) use load::{can_use, load};
 
-use crate::Level;
 use crate::engine::{Expression, Fields, Logic, Memory, Turn};
 use crate::levels::Standing;
 use crate::table::Row;
+use crate::{Level, Tally};
 
 #[derive(Debug)]
 struct Alerts {
@@ -41,6 +43,7 @@ struct Band {
 struct Alert {
     /// From the lowest level up.
     conditions: Box<[Condition]>,
+    calm: Calm,
     fields: Fields,
 }
 
@@ -95,15 +98,48 @@ impl Band {
         };
         let elapsed = row.records.item(self.first_record).advance(turn.time());
         let (slots, is_routine) = (turn.slots, turn.clashes.is_empty() && !turn.wants_samples);
-        for (index, alert) in self.alerts.iter().enumerate() {
-            let (rule, record) = (self.first_rule + index, self.first_record + index);
-            let level = row.records.made[record].map_or(Level::Ok, |standing| standing.level);
+        let mut next = 0;
+        loop {
+            if is_routine {
+                let standings = &row.records.made[self.first_record + next..];
+                let tallies = &mut turn.tallies[self.first_rule + next..];
+                next += pass_calm(&self.alerts[next..], standings, tallies, slots, elapsed);
+            }
+            let Some(alert) = self.alerts.get(next) else { return };
+            let (rule, record) = (self.first_rule + next, self.first_record + next);
+            let level = level_of(&row.records.made[record]);
             turn.tallies[rule].see(level, elapsed);
             if !(is_routine && alert.untagged_level(slots) == Some(level)) {
                 alert.take(rule, record, &mut row, turn);
             }
+            next += 1;
         }
     }
+}
+
+/// Tallies the alerts that a message is sure to leave alone, up to the first other, and counts them.
+#[inline]
+fn pass_calm(
+    alerts: &[Alert],
+    standings: &[Option<Standing>],
+    tallies: &mut [Tally],
+    slots: &[Value<'_>],
+    elapsed: u64,
+) -> usize {
+    for (index, ((alert, standing), tally)) in alerts.iter().zip(standings).zip(tallies).enumerate()
+    {
+        let level = level_of(standing);
+        if !alert.calm.keeps(level, slots) {
+            return index;
+        }
+        tally.see(level, elapsed);
+    }
+    alerts.len()
+}
+
+#[inline(always)]
+fn level_of(standing: &Option<Standing>) -> Level {
+    standing.map_or(Level::Ok, |standing| standing.level)
 }
 
 impl Alert {

@@ -1,6 +1,7 @@
 //! Rule files in TOML.
 
 use insta::assert_snapshot;
+use proptest::prelude::*;
 use serde_json::json;
 use telexpr_core::{Selector, Value};
 use telexpr_rules::Kind::Alerts;
@@ -156,6 +157,35 @@ fn a_message_that_changes_no_level_allocates_nothing() {
     let mut take = || (0..1000).for_each(|_| engine.take(&slots, &[], &mut heard));
     take();
     assert_eq!(allocation_counter::measure(take).count_total, 0);
+}
+
+/// An observer that wants samples has every condition evaluated, with no shortcut.
+#[test]
+fn shortcuts_change_neither_events_nor_the_summary() {
+    let operator = prop::sample::select(&["<", "<=", ">", ">=", "==", "!="]);
+    let condition = (prop::sample::select(&["v", "v", "v", "w"]), operator, -1..=1, any::<bool>());
+    let alerts = prop::collection::vec(prop::collection::vec(condition, 1..=3), 1..4);
+    let value = prop::sample::select(&["-2", "-1", "-0.0", "0", "5e-324", "1", "1i", "2", "t"]);
+    let values = prop::collection::vec((value.clone(), value), 0..40);
+    proptest!(ProptestConfig::with_cases(128), |(alerts in alerts, values in values)| {
+        let mut text = String::new();
+        for (name, conditions) in alerts.iter().enumerate() {
+            text += &format!("[[alert]]\nname = '{name}'\n");
+            for (level, (field, operator, bound, is_int)) in ["warn", "info", "crit"].iter().zip(conditions) {
+                text += &format!("{level} = '\"{field}\" {operator} {bound}{}'\n", if *is_int { "" } else { ".0" });
+            }
+        }
+        let lines: Vec<_> = values.iter().zip(0..).map(|((v, w), at)| format!("m v={v},w={w} {at}")).collect();
+        let rules = load(Alerts, &text);
+        let [quick, careful] = [None, Some(Vec::new())].map(|samples| {
+            let mut engine = Engine::new(rules.clone(), Retention::default());
+            let mut heard = Heard { samples, ..Heard::default() };
+            feed(&mut engine, &lines, &mut heard);
+            let tallies: Vec<_> = engine.tallies().map(|(_, tally)| tally.clone()).collect();
+            (heard.lines, heard.failures, tallies)
+        });
+        prop_assert_eq!(quick, careful);
+    });
 }
 
 #[test]
