@@ -24,7 +24,7 @@ impl<'a> Series<'a> {
         Ok(Series { measurement: unescape(measurement, arena)?, tags: tags.finish() })
     }
 
-    pub(crate) fn text<'t>(self, arena: &'t Arena) -> Result<&'t str, Fault> {
+    pub(crate) fn text(self, arena: &Arena) -> Result<&str, Fault> {
         let tags = self.tags.iter().flat_map(|&(name, value)| [(",", name), ("=", value)]);
         let mut text = arena.text();
         for (separator, name) in [("", self.measurement)].into_iter().chain(tags) {

@@ -60,6 +60,9 @@ fn a_machine_runs_cold() {
     assert_eq!(got.collect::<Vec<_>>(), expected);
 }
 
+/// The time, whether the bus is moving, the kilometres since the fix before, and the place.
+type Fix = (f64, bool, f64, [f64; 2]);
+
 #[test]
 fn the_trips_of_each_bus() {
     let (path, messages) = data("vehicles/austin-route-801.flespi.jsonl");
@@ -70,7 +73,7 @@ fn the_trips_of_each_bus() {
     let mut trips = run("trips.json", rules, &path);
     trips.sort_by_key(|trip| trip["key"]["ident"].to_string());
 
-    let mut buses: BTreeMap<String, Vec<(f64, bool, f64, [f64; 2])>> = BTreeMap::new();
+    let mut buses: BTreeMap<String, Vec<Fix>> = BTreeMap::new();
     for message in messages.lines().map(|line| line.parse::<Json>().unwrap()) {
         let log = buses.entry(message["ident"].to_string()).or_default();
         let here =

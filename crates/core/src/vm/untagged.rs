@@ -76,9 +76,9 @@ impl Plan {
     pub(crate) fn run(&self, program: &Program, slots: &[Value<'_>]) -> Option<Scalar> {
         match *self {
             Plan::Impossible => None,
-            Plan::Threshold { slot, operator, bound } => match slots.get(slot.index())? {
-                &Value::Float(number) => Some(Scalar::Bool(operator.holds(number, bound))),
-                &Value::Int(number) if program.rules.has_integers => {
+            Plan::Threshold { slot, operator, bound } => match *slots.get(slot.index())? {
+                Value::Float(number) => Some(Scalar::Bool(operator.holds(number, bound))),
+                Value::Int(number) if program.rules.has_integers => {
                     Some(Scalar::Bool(operator.holds(number as f64, bound)))
                 }
                 _ => None,
