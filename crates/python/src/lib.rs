@@ -12,10 +12,12 @@ mod arrow;
 mod errors;
 mod events;
 mod objects;
+mod pass;
 mod program;
 mod reading;
 mod rules;
 mod settings;
+mod states;
 
 #[pyo3::pymodule]
 mod _native {

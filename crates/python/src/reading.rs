@@ -143,7 +143,7 @@ pub(crate) fn descents(path: &str) -> impl Iterator<Item = (&str, &str)> {
 
 /// A value as the command would print it, which is how keys are compared.
 #[inline]
-fn written<'a>(found: Value<'a>, arena: &'a Arena) -> Outcome<'a> {
+pub(crate) fn written<'a>(found: Value<'a>, arena: &'a Arena) -> Outcome<'a> {
     Ok(match found {
         Value::Str(_) => found,
         Value::Missing | Value::Null => Value::Missing,

@@ -13,7 +13,7 @@ use telexpr_rules::{self as rules, Event, Interval, Kind, Mishap, Observer, Rete
 use crate::arrow::Stream;
 use crate::errors;
 use crate::events::{Events, Finished};
-use crate::reading::{Reading, Slots};
+use crate::reading::Reading;
 use crate::settings::{self, Settings};
 
 /// Loaded rules. They never change.
@@ -109,20 +109,20 @@ impl Engine {
         let mut listener = Listener::new(engine.rules(), raises);
         // `mileage()` uses an altitude only where there is one.
         let altitude = Selector::field(ALTITUDE);
-        let expected = engine.rules().expected().filter(|&(_, it)| *it != altitude);
+        let rules = engine.rules();
+        let expected =
+            rules.schema().iter().filter(|&(slot, it)| rules.expects(slot) && *it != altitude);
         listener.warnings.extend(expected.filter_map(|(_, it)| stream.lack(it, reading)));
 
         table.py().detach(|| {
             let mut arena = Arena::new(limits);
             stream.each(reading, |batch| {
-                (0..batch.rows).try_for_each(|row| {
-                    arena.reset();
-                    let mut slots = Slots::new();
-                    match batch.read(row, &mut slots, &arena) {
-                        Ok(()) => engine.take(&slots, &[], &mut listener),
+                batch.each_row(0..batch.rows, &mut arena, |row, slots| {
+                    match slots {
+                        Ok(slots) => engine.take(slots, &[], &mut listener),
                         Err(fault) => listener.fail(|| fault.to_string()),
                     }
-                    listener.check(Some(batch.first_row + row))
+                    listener.check(Some(row))
                 })
             })?;
             if is_last {

@@ -29,6 +29,18 @@ impl KeyedStates {
         Ok(self.0.row(row).states.into_item(0))
     }
 
+    /// Where the state of `key` lies, which is made if it is new. It stays there until some key is
+    /// forgotten or a checkpoint is restored.
+    #[inline]
+    pub fn position(&mut self, key: &[u8]) -> Result<usize, Fault> {
+        self.0.find(key, None, |_| {})
+    }
+
+    #[inline]
+    pub fn at(&mut self, position: usize) -> &mut State {
+        self.0.row(position).states.into_item(0)
+    }
+
     pub fn keys(&self) -> impl ExactSizeIterator<Item = &[u8]> {
         self.0.keys()
     }

@@ -1,11 +1,14 @@
 //! Takes a table, and gives its batches, each with a column for each slot.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use arrow_array::ffi_stream::RecordBatchStreamReader;
 use arrow_array::{Array, RecordBatch, RecordBatchReader, StructArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use telexpr_core::columns::Cells;
 use telexpr_core::{Arena, Fault, Selector, Value, columns, nearest};
 
 use super::capsule;
@@ -17,6 +20,9 @@ const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(200);
 
 /// A longer batch is cut, so that Ctrl-C need not wait for its end.
 const MOST_ROWS: usize = 1 << 20;
+
+/// Few enough that their slots stay in the nearest cache.
+const ROWS_AT_ONCE: usize = 128;
 
 /// A table that has not been read yet.
 pub(crate) struct Stream {
@@ -62,9 +68,10 @@ impl Stream {
         let (mut first_row, mut checked) = (0, Instant::now());
         for batch in &mut self.reader {
             let whole = StructArray::from(batch.map_err(capsule::unreadable)?);
+            let known_rows = first_row + whole.len();
             for start in (0..whole.len()).step_by(MOST_ROWS) {
                 let rows = whole.slice(start, MOST_ROWS.min(whole.len() - start));
-                visit(&Batch::new(&rows, first_row, reading))?;
+                visit(&Batch::new(&rows, first_row, known_rows, reading))?;
                 first_row += rows.len();
                 if checked.elapsed() > BETWEEN_SIGNAL_CHECKS {
                     Python::attach(|py| py.check_signals())?;
@@ -78,14 +85,17 @@ impl Stream {
 
 /// Some consecutive rows of a table.
 pub(crate) struct Batch<'r> {
-    pub(crate) first_row: usize,
+    first_row: usize,
     pub(crate) rows: usize,
+    /// How many rows the table is known to have so far.
+    pub(crate) known_rows: usize,
+    is_flat: bool,
     reading: &'r Reading,
     columns: Vec<Option<Column>>,
 }
 
 impl<'r> Batch<'r> {
-    fn new(rows: &StructArray, first_row: usize, reading: &'r Reading) -> Self {
+    fn new(rows: &StructArray, first_row: usize, known_rows: usize, reading: &'r Reading) -> Self {
         let names = rows.column_names();
         let time = reading.time_among(names.iter().copied());
         let column = |selector| match Reading::origin(selector, time) {
@@ -94,26 +104,64 @@ impl<'r> Batch<'r> {
             Origin::Whole => Some(Column::new(rows)),
             Origin::Nothing => None,
         };
-        let columns = reading.selectors.iter().map(column).collect();
-        Batch { first_row, rows: rows.len(), reading, columns }
+        let columns: Vec<_> = reading.selectors.iter().map(column).collect();
+        let is_flat = columns.iter().flatten().all(Column::is_flat);
+        Batch { first_row, rows: rows.len(), known_rows, is_flat, reading, columns }
     }
 
-    /// Fills `slots`, which must be empty, from one row.
-    #[inline(always)]
-    pub(crate) fn read<'a>(
-        &'a self,
-        row: usize,
-        slots: &mut Slots<'a>,
-        arena: &'a Arena,
-    ) -> Result<(), Fault> {
-        for (selector, column) in self.reading.selectors.iter().zip(&self.columns) {
-            let found = match column {
-                Some(column) => column.get(row, self.reading, arena)?,
-                None => Value::Missing,
-            };
-            slots.push(self.reading.slot(selector, found, arena)?);
+    /// Shows `visit` the number of each of `rows` in the table, with its slots.
+    ///
+    /// Slots are filled a column at a time, so that a column's type is not asked for each cell.
+    #[inline]
+    pub(crate) fn each_row(
+        &self,
+        rows: Range<usize>,
+        arena: &mut Arena,
+        mut visit: impl FnMut(usize, Result<&[Value<'_>], &Fault>) -> PyResult<()>,
+    ) -> PyResult<()> {
+        // A nested value may need all the memory that one message is allowed.
+        let step = if self.is_flat { ROWS_AT_ONCE } else { 1 };
+        let width = self.columns.len();
+        for start in rows.clone().step_by(step) {
+            let rows = start..rows.end.min(start + step);
+            arena.reset();
+            let mut slots = Slots::from_elem(Value::Missing, rows.len() * width);
+            let mut faults = BTreeMap::new();
+            for (at, column) in self.columns.iter().enumerate() {
+                let Some(column) = column else { continue };
+                let cells = rows.clone().zip(slots[at..].iter_mut().step_by(width));
+                self.fill(&self.reading.selectors[at], column, cells, arena, &mut faults);
+            }
+            for (at, row) in rows.enumerate() {
+                let read = faults.get(&row).map_or(Ok(&slots[at * width..][..width]), Err);
+                visit(self.first_row + row, read)?;
+            }
         }
         Ok(())
+    }
+
+    fn fill<'a: 's, 's>(
+        &self,
+        selector: &Selector,
+        column: &'a Column,
+        cells: impl Iterator<Item = (usize, &'s mut Value<'a>)>,
+        arena: &'a Arena,
+        faults: &mut BTreeMap<usize, Fault>,
+    ) {
+        if let (Selector::Field(_), Some(plain)) = (selector, column.plain()) {
+            return match (plain.cells, plain.validity) {
+                (Cells::Floats(all), None) => cells.for_each(|(row, it)| *it = all[row].into()),
+                (Cells::Ints(all), None) => cells.for_each(|(row, it)| *it = all[row].into()),
+                _ => cells.for_each(|(row, it)| *it = plain.get(row)),
+            };
+        }
+        for (row, cell) in cells {
+            let found = column.get(row, self.reading, arena);
+            match found.and_then(|found| self.reading.slot(selector, found, arena)) {
+                Ok(value) => *cell = value,
+                Err(fault) => _ = faults.entry(row).or_insert(fault),
+            }
+        }
     }
 
     /// The columns for the column path, unless one needs converting, which can fail a row.

@@ -74,6 +74,11 @@ impl Column {
         Some(Column { nulls: NullBuffer::union(parent.nulls(), nulls.as_ref()), content })
     }
 
+    /// Whether a cell has no parts.
+    pub(super) fn is_flat(&self) -> bool {
+        self.plain().is_some() || matches!(self.content, Content::Ticks(..))
+    }
+
     /// The column as the VM can read it, if its cells are values as they stand.
     #[inline(always)]
     pub(super) fn plain(&self) -> Option<columns::Column<'_>> {

@@ -3,6 +3,7 @@
 mod batch;
 mod capsule;
 mod column;
+mod pages;
 mod results;
 mod types;
 

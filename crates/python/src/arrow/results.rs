@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 use telexpr_core::columns::Answers;
 use telexpr_core::{Arena, Duration, Fault, Kept, Kind, Value};
 
-use super::Exported;
+use super::{Exported, pages};
 use crate::{errors, objects};
 
 pub(crate) struct Results {
@@ -21,6 +21,8 @@ pub(crate) struct Results {
     /// The type to have if every value is null.
     likely: Kind,
     values: Values,
+    /// How many values are sure to come in all.
+    expected: usize,
     valid: NullBufferBuilder,
 }
 
@@ -42,6 +44,7 @@ impl Results {
             kind: Kind::Null,
             likely,
             values: Values::Nulls,
+            expected: 0,
             valid: NullBufferBuilder::new(0),
         }
     }
@@ -62,6 +65,17 @@ impl Results {
             Kind::Str => Values::Texts(String::new(), vec![0; rows]),
             _ => Values::Others(vec![Kept::default(); rows]),
         };
+        self.expect(self.expected);
+    }
+
+    /// Makes room for `rows` values in all.
+    pub(crate) fn expect(&mut self, rows: usize) {
+        self.expected = rows;
+        match &mut self.values {
+            Values::Floats(floats) => pages::reserve(floats, rows),
+            Values::Words(words) => pages::reserve(words, rows),
+            _ => {}
+        }
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -4,7 +4,7 @@
 
 use wide::f64x4;
 
-use super::{BLOCK, Floats, Mask};
+use super::{Floats, Mask, each_row};
 use crate::operator::is_finite;
 use crate::{Arithmetic, Comparison, Logic};
 
@@ -14,10 +14,8 @@ pub(super) fn spread(truth: bool) -> Mask {
     if truth { Mask::MAX } else { 0 }
 }
 
-/// The rows for which `holds` does.
-#[inline]
-fn rows_where(holds: impl Fn(usize) -> bool) -> Mask {
-    (0..BLOCK).rev().fold(0, |mask, row| mask << 1 | Mask::from(holds(row)))
+fn not_finite(floats: &Floats) -> Mask {
+    floats.iter().rev().fold(0, |mask, &it| mask << 1 | Mask::from(!is_finite(it)))
 }
 
 /// Fills `out`, and gives the rows whose result is for the dialect to say.
@@ -40,40 +38,51 @@ pub(super) fn arithmetic(it: Arithmetic, left: &Floats, right: &Floats, out: &mu
         Arithmetic::Divide => fill(Arithmetic::Divide, left, right, out),
         Arithmetic::Remainder => return Mask::MAX,
     };
-    if all_finite { 0 } else { rows_where(|row| !is_finite(out[row])) }
+    if all_finite { 0 } else { not_finite(out) }
 }
 
 pub(super) fn compare(it: Comparison, left: &Floats, right: &Floats) -> Mask {
-    let at_most = lanes_where(left, right, |left, right| left.simd_le(right));
-    let at_least = lanes_where(left, right, |left, right| left.simd_ge(right));
-    // A pair of numbers stands for each way in which two can be ordered.
-    let table = [[(f64::NAN, 0.0), (1.0, 0.0)], [(0.0, 1.0), (0.0, 0.0)]];
-    combine(at_most, at_least, |at_most, at_least| {
-        let (left, right) = table[usize::from(at_most)][usize::from(at_least)];
-        it.holds(left, right)
-    })
+    // A pair of numbers stands for each way in which two can be ordered. Only the ways whose answer
+    // is not that for NaN need looking for.
+    let unordered = it.holds(f64::NAN, 0.0);
+    let mut others = 0;
+    if it.holds(0.0, 1.0) != unordered {
+        others |= lanes_where(left, right, |left, right| left.simd_lt(right));
+    }
+    if it.holds(1.0, 0.0) != unordered {
+        others |= lanes_where(left, right, |left, right| left.simd_gt(right));
+    }
+    if it.holds(0.0, 0.0) != unordered {
+        others |= lanes_where(left, right, |left, right| left.simd_eq(right));
+    }
+    others ^ spread(unordered)
 }
 
+/// Applies the operator to each row, by its truth table.
 #[inline]
 pub(super) fn logic(it: Logic, left: Mask, right: Mask) -> Mask {
-    combine(left, right, |left, right| it.on_bools(left, right))
-}
-
-/// Applies a function of two bools to each row, by its truth table.
-#[inline(always)]
-fn combine(left: Mask, right: Mask, function: impl Fn(bool, bool) -> bool) -> Mask {
     let rows =
-        |a: bool, b: bool| (left ^ spread(!a)) & (right ^ spread(!b)) & spread(function(a, b));
+        |a: bool, b: bool| (left ^ spread(!a)) & (right ^ spread(!b)) & spread(it.on_bools(a, b));
     rows(false, false) | rows(false, true) | rows(true, false) | rows(true, true)
 }
 
+/// Fills at least `rows` of `out`, and gives the rows whose result is for the dialect to say.
+pub(super) fn math(function: fn(f64) -> f64, rows: Mask, of: &Floats, out: &mut Floats) -> Mask {
+    if rows == Mask::MAX {
+        out.iter_mut().zip(of).for_each(|(out, &argument)| *out = function(argument));
+    } else {
+        each_row(rows).for_each(|row| out[row] = function(of[row]));
+    }
+    let all_finite = out.iter().fold(true, |all, &it| all & is_finite(it));
+    if all_finite { 0 } else { not_finite(out) }
+}
+
+/// It reads forwards, because the processor fetches a column ahead only in that direction.
 #[inline(always)]
 fn lanes_where(left: &Floats, right: &Floats, test: impl Fn(f64x4, f64x4) -> f64x4) -> Mask {
-    let half = |start: usize| {
-        let [left, right] = [left, right].map(|it| it[start..start + BLOCK / 2].as_chunks::<4>().0);
-        left.iter().zip(right).rev().fold(0, |bits, (&left, &right)| {
-            bits << 4 | u64::from(test(f64x4::from(left), f64x4::from(right)).to_bitmask())
-        })
-    };
-    Mask::from(half(0)) | Mask::from(half(BLOCK / 2)) << (BLOCK / 2)
+    let [left, right] = [left, right].map(|it| it.as_chunks::<4>().0);
+    let four = |at: usize| test(f64x4::from(left[at]), f64x4::from(right[at])).to_bitmask();
+    let half =
+        |first: usize| (0..16).fold(0, |bits, at| bits | u64::from(four(first + at)) << (4 * at));
+    Mask::from(half(0)) | Mask::from(half(16)) << 64
 }

@@ -247,10 +247,10 @@ impl<'a> Machine for Columnar<'_, 'a> {
     }
 
     fn math(&mut self, callee: CalleeId, argument: Word<'a>) -> Step<Self> {
-        let (native, active) = (&self.program.code.callees[callee.index()].native, self.active);
+        let function = self.program.code.callees[callee.index()].native.on_float.ok_or(GiveUp)?;
+        let active = self.active;
         Ok(self.register(|registers, out| {
-            let arguments = argument.floats(registers);
-            failing(active, |row| native.shortcut(arguments[row]).map(|result| out[row] = result))
+            kernels::math(function, active, argument.floats(registers), out)
         }))
     }
 
