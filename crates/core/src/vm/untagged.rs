@@ -29,7 +29,7 @@ impl From<Scalar> for Value<'_> {
 }
 
 /// The words on the stack, one of which is spare.
-const WORDS: usize = 8;
+pub(super) const WORDS: usize = 8;
 
 /// Longer text is left to the tagged machine, which counts the steps that it takes.
 pub(super) const LONGEST_TEXT: usize = 256;

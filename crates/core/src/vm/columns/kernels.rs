@@ -14,6 +14,12 @@ pub(super) fn spread(truth: bool) -> Mask {
     if truth { Mask::MAX } else { 0 }
 }
 
+/// The bits of a zero, or of NaN if `number` is not finite. Joined with `|`, a NaN stays NaN.
+#[inline(always)]
+fn trace(number: f64) -> u64 {
+    (number * 0.0).to_bits()
+}
+
 fn not_finite(floats: &Floats) -> Mask {
     floats.iter().rev().fold(0, |mask, &it| mask << 1 | Mask::from(!is_finite(it)))
 }
@@ -22,12 +28,12 @@ fn not_finite(floats: &Floats) -> Mask {
 pub(super) fn arithmetic(it: Arithmetic, left: &Floats, right: &Floats, out: &mut Floats) -> Mask {
     #[inline(always)]
     fn fill(it: Arithmetic, left: &Floats, right: &Floats, out: &mut Floats) -> bool {
-        let mut all_finite = true;
+        let mut seen = 0;
         for ((out, &left), &right) in out.iter_mut().zip(left).zip(right) {
             *out = it.on_floats(left, right);
-            all_finite &= is_finite(*out);
+            seen |= trace(*out);
         }
-        all_finite
+        is_finite(f64::from_bits(seen))
     }
 
     // Naming the operator gives each a loop of its own.
@@ -73,8 +79,8 @@ pub(super) fn math(function: fn(f64) -> f64, rows: Mask, of: &Floats, out: &mut 
     } else {
         each_row(rows).for_each(|row| out[row] = function(of[row]));
     }
-    let all_finite = out.iter().fold(true, |all, &it| all & is_finite(it));
-    if all_finite { 0 } else { not_finite(out) }
+    let seen = out.iter().fold(0, |seen, &it| seen | trace(it));
+    if is_finite(f64::from_bits(seen)) { 0 } else { not_finite(out) }
 }
 
 /// It reads forwards, because the processor fetches a column ahead only in that direction.

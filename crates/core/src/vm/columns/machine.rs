@@ -16,9 +16,12 @@ use crate::vm::{Machine, Step};
 use crate::{Binary, Logic, Program, Slot, Unary, Value};
 
 /// A value for each row. Those of rows that are not active mean nothing.
+///
+/// Every payload is one word, so that it travels in the processor's registers.
 #[derive(Clone, Copy)]
 pub(super) enum Word<'a> {
-    Bools(Mask),
+    /// The position of a mask among those of this pass.
+    Bools(usize),
     /// Floats that still lie in their column.
     Borrowed(&'a Floats),
     /// Floats in a register, which is written once in a pass.
@@ -27,18 +30,28 @@ pub(super) enum Word<'a> {
 
 impl<'a> Word<'a> {
     #[inline]
-    fn bools(self) -> Mask {
-        let Word::Bools(truths) = self else { unreachable!("the plan says that these are bools") };
-        truths
-    }
-
-    #[inline]
     fn floats(self, registers: &'a [Floats]) -> &'a Floats {
         match self {
             Word::Borrowed(floats) => floats,
             Word::Register(index) => &registers[index],
             Word::Bools(_) => unreachable!("the plan says that these are floats"),
         }
+    }
+}
+
+/// The memory that every pass reuses.
+#[derive(Debug)]
+pub(super) struct Scratch {
+    /// One for each constant, then those of the pass in hand.
+    registers: Vec<Floats>,
+    masks: Vec<Mask>,
+    outer: Vec<Mask>,
+}
+
+impl Scratch {
+    pub(super) fn new(constants: &[Value<'_>]) -> Self {
+        let registers = constants.iter().map(|it| [it.number().unwrap_or(0.0); BLOCK]).collect();
+        Scratch { registers, masks: Vec::new(), outer: Vec::new() }
     }
 }
 
@@ -55,6 +68,7 @@ pub(super) struct Columnar<'m, 'a> {
     active: Mask,
     /// What was active outside each `and` or `or` whose right side is under way.
     outer: &'m mut Vec<Mask>,
+    masks: &'m mut Vec<Mask>,
     pub(super) postponed: Mask,
 }
 
@@ -67,9 +81,9 @@ impl<'m, 'a> Columnar<'m, 'a> {
         columns: &'m [Option<Column<'a>>],
         rows: Range<usize>,
         live: Mask,
-        registers: &'m mut Vec<Floats>,
-        outer: &'m mut Vec<Mask>,
+        Scratch { registers, masks, outer }: &'m mut Scratch,
     ) -> Self {
+        masks.clear();
         outer.clear();
         let (next_register, active) = (program.constants.values().len(), live);
         Columnar {
@@ -81,12 +95,25 @@ impl<'m, 'a> Columnar<'m, 'a> {
             live,
             active,
             outer,
+            masks,
             postponed: 0,
         }
     }
 
     pub(super) fn floats(&self, word: Word<'a>) -> &Floats {
         word.floats(self.registers)
+    }
+
+    #[inline]
+    pub(super) fn bools(&self, word: Word<'a>) -> Mask {
+        let Word::Bools(index) = word else { unreachable!("the plan says that these are bools") };
+        self.masks[index]
+    }
+
+    #[inline]
+    fn word_of(&mut self, truths: Mask) -> Word<'a> {
+        self.masks.push(truths);
+        Word::Bools(self.masks.len() - 1)
     }
 
     /// Drops from this pass those of `rows` that are active.
@@ -175,7 +202,7 @@ impl<'a> Machine for Columnar<'_, 'a> {
     type Stop = GiveUp;
 
     fn bool(&mut self, truth: bool) -> Word<'a> {
-        Word::Bools(spread(truth))
+        self.word_of(spread(truth))
     }
 
     fn constant(&mut self, constant: ConstId) -> Step<Self> {
@@ -217,12 +244,12 @@ impl<'a> Machine for Columnar<'_, 'a> {
             let is_there = |row| !matches!(cells.get(self.rows.start + row), Value::Missing);
             present &= !failing(present & self.active, |row| is_there(row).then_some(()));
         }
-        Ok(Word::Bools(present))
+        Ok(self.word_of(present))
     }
 
     fn unary(&mut self, operator: Unary, operand: Word<'a>) -> Step<Self> {
         Ok(match operator {
-            Unary::Not => Word::Bools(!operand.bools()),
+            Unary::Not => self.word_of(!self.bools(operand)),
             Unary::Negate => self.register(|registers, out| {
                 *out = operand.floats(registers).map(|it| -it);
                 0
@@ -236,11 +263,11 @@ impl<'a> Machine for Columnar<'_, 'a> {
                 kernels::arithmetic(it, left.floats(registers), right.floats(registers), out)
             }),
             Binary::Compare(it) => {
-                Word::Bools(kernels::compare(it, self.floats(left), self.floats(right)))
+                self.word_of(kernels::compare(it, self.floats(left), self.floats(right)))
             }
             Binary::Logic(it) => {
                 self.active = self.outer.pop().ok_or(GiveUp)? & self.live;
-                Word::Bools(kernels::logic(it, left.bools(), right.bools()))
+                self.word_of(kernels::logic(it, self.bools(left), self.bools(right)))
             }
             Binary::Matches | Binary::NotMatches => return Err(GiveUp),
         })
@@ -255,7 +282,7 @@ impl<'a> Machine for Columnar<'_, 'a> {
     }
 
     fn truth(&mut self, condition: Word<'a>) -> Result<Option<bool>, GiveUp> {
-        let (yes, no) = (self.active & condition.bools(), self.active & !condition.bools());
+        let (yes, no) = (self.active & self.bools(condition), self.active & !self.bools(condition));
         let truth = yes.count_ones() >= no.count_ones();
         let fewer = if truth { no } else { yes };
         self.postponed |= fewer;
@@ -264,7 +291,7 @@ impl<'a> Machine for Columnar<'_, 'a> {
     }
 
     fn settles(&mut self, operator: Logic, left: Word<'a>) -> Result<bool, GiveUp> {
-        let undecided = self.active & (left.bools() ^ spread(operator.settled_by()));
+        let undecided = self.active & (self.bools(left) ^ spread(operator.settled_by()));
         if undecided != 0 {
             self.outer.push(std::mem::replace(&mut self.active, undecided));
         }
@@ -292,7 +319,7 @@ impl<'a> Machine for Columnar<'_, 'a> {
             operator.test(&left, right).map(|truth| truths |= Mask::from(truth) << row)
         });
         self.lose(lost);
-        Ok(Word::Bools(truths))
+        Ok(self.word_of(truths))
     }
 
     fn arity(&self, _: Op) -> usize {

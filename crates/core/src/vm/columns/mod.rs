@@ -13,10 +13,10 @@ mod machine;
 use std::ops::Range;
 
 pub use column::{Cells, Column, Scalars, Validity};
-use machine::{Columnar, Word};
+use machine::{Columnar, Scratch, Word};
 
 use super::run;
-use super::untagged::{Type, result_type};
+use super::untagged::{Type, WORDS, result_type};
 use crate::{Program, Scalar};
 
 /// A set of rows within a block. The first row is the lowest bit.
@@ -39,9 +39,7 @@ const MOST_PASSES: usize = 8;
 pub struct Blocks<'p> {
     program: &'p Program,
     result: Type,
-    /// One for each constant, then those of the block in hand.
-    registers: Vec<Floats>,
-    outer: Vec<Mask>,
+    scratch: Scratch,
     floats: Box<Floats>,
 }
 
@@ -82,8 +80,7 @@ impl<'p> Blocks<'p> {
         Some(Blocks {
             program,
             result: result_type(&program.code, constants)?,
-            registers: constants.iter().map(|it| [it.number().unwrap_or(0.0); BLOCK]).collect(),
-            outer: Vec::new(),
+            scratch: Scratch::new(constants),
             floats: Box::new([0.0; BLOCK]),
         })
     }
@@ -95,19 +92,15 @@ impl<'p> Blocks<'p> {
 
     /// Evaluates one of the [`blocks`] of a table. `columns` follows the program's schema.
     pub fn eval(&mut self, columns: &[Option<Column<'_>>], rows: Range<usize>) -> Block<'_> {
-        let Blocks { program, registers, outer, floats, .. } = self;
-        let mut stack = smallvec::SmallVec::<[_; 8]>::from_elem(
-            Word::Bools(0),
-            program.code.functions[0].depth + 1,
-        );
+        let Blocks { program, scratch, floats, .. } = self;
+        let mut stack = [Word::Bools(0); WORDS];
         let all = Mask::MAX >> (BLOCK - rows.len());
         let (mut waiting, mut answered, mut bools) = (all, 0, 0);
         for _ in 0..MOST_PASSES {
-            let mut machine =
-                Columnar::new(program, columns, rows.clone(), waiting, registers, outer);
+            let mut machine = Columnar::new(program, columns, rows.clone(), waiting, scratch);
             let Ok(word) = run(&mut machine, &program.code.ops, 0, &mut stack) else { break };
             match word {
-                Word::Bools(truths) => bools |= truths & machine.live,
+                Word::Bools(_) => bools |= machine.bools(word) & machine.live,
                 _ if answered == 0 => **floats = *machine.floats(word),
                 _ => each_row(machine.live).for_each(|row| floats[row] = machine.floats(word)[row]),
             }
