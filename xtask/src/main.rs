@@ -23,6 +23,8 @@ enum Chore {
         #[arg(long)]
         json: bool,
     },
+    /// Time windows of two sizes, and weigh a million keys
+    State,
     /// Time the command beside jq, Miller and DuckDB
     Throughput {
         /// Real Telegraf output, to be repeated for the line-protocol figure
@@ -39,6 +41,7 @@ fn main() -> Result<()> {
         Chore::Docs => write(docs::generate()?),
         Chore::Samples => write(samples::generate()?),
         Chore::Peers { json } => run(benchmark("peers").args(json.then_some("--json"))),
+        Chore::State => run(&mut benchmark("state")),
         Chore::Throughput { telegraf } => {
             let target = root().join("target");
             run(cargo()

@@ -63,7 +63,8 @@ pub fn compile(dialect: Dialect, source: &str) -> Result<Program, Error> {
     Compiler::new(dialect).compile(source)
 }
 
-/// Runs the examples of the manual's page.
+/// Runs the examples of the README and of the manual's page.
 #[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/library.md")]
 struct Manual;
