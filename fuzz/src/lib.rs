@@ -1,11 +1,12 @@
 //! What the fuzz targets share.
 
 pub mod bosun;
+pub mod expressions;
+pub mod generate;
+pub mod rules;
 
 use telexpr_core::Limit;
 use telexpr_formats::{Format, Options};
-
-pub mod rules;
 
 #[path = "../../crates/formats/tests/formats/invariants.rs"]
 mod invariants;
