@@ -7,11 +7,13 @@ use std::time::Duration;
 
 use anyhow::Result;
 use telexpr_core::{Selector, Severity, Value};
+use telexpr_dialects::Dialect;
 use telexpr_formats::{self as formats, Message, Reader};
 use telexpr_rules::{Engine, Event, Interval, Kind, Mishap, Observer, RuleFile, Rules, Sample};
 
 use super::Run;
 use super::reporter::{Reporter, summarise};
+use crate::devices::Mixing;
 use crate::source::{NotCompiled, read_text, render};
 use crate::state::{Keeper, note_forgotten};
 use crate::stream::{Complaints, Consumer, Flow, Unseen, describe, feed};
@@ -34,14 +36,16 @@ pub(super) fn run(flags: &Run, kind: Kind) -> Result<Status> {
     let mut engine = Engine::new(rules.clone(), retention);
     let mut keeper = flags.state.open(|bytes| engine.restore(bytes))?;
     keeper.watch(&flags.files)?;
+    let mut schema = rules.schema().clone();
     let mut running = Running {
         engine,
         keeper,
         reporter: Reporter::new(flags, rules.names())?,
         complaints: Complaints::new(flags.stream.on_error),
         unseen: unseen(&rules, &text, retention.ttl.is_some()),
+        mixing: Mixing::new(Dialect::Flespi, rules.mixes_devices(), &mut schema),
     };
-    let reader = Reader::new(rules.schema(), flags.input.options(rules.reading().clone()));
+    let reader = Reader::new(&schema, flags.input.options(rules.reading().clone()));
     feed(flags.files.clone(), reader, &flags.stream, &mut running)?;
     running.close()
 }
@@ -61,6 +65,7 @@ struct Running {
     reporter: Reporter,
     complaints: Complaints,
     unseen: Unseen,
+    mixing: Mixing,
 }
 
 impl Running {
@@ -90,6 +95,9 @@ impl Consumer for Running {
             formats::Event::Message(message) => {
                 self.complaints.messages += 1;
                 self.unseen.observe(message, slots);
+                if self.mixing.begins_at(slots) {
+                    self.complaints.note(Some(message.line), Mixing::NOTE);
+                }
                 let mut listener =
                     Listener::new(&mut self.reporter, &mut self.complaints, Some(message));
                 self.engine.take(slots, message.clashes, &mut listener);

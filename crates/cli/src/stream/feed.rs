@@ -109,9 +109,7 @@ impl Iterator for Inputs {
     fn next(&mut self) -> Option<Piece<Block>> {
         let splitter = match self.open.take() {
             Some(Open::Reading(splitter)) => Ok(splitter),
-            Some(Open::Announced(path)) if path == *"-" => {
-                self.reader.split(io::stdin()).map(Box::new)
-            }
+            Some(Open::Announced(path)) if path == *"-" => split_stdin(&self.reader).map(Box::new),
             Some(Open::Announced(path)) => {
                 let split = |file| match &self.meter {
                     Some(meter) => self.reader.split_stored(meter.watch(file)),
@@ -136,6 +134,15 @@ impl Iterator for Inputs {
             Err(error) => Some(Piece::Unreadable(error)),
         }
     }
+}
+
+/// Standard input may be a redirected file, which is then read just as if it had been named.
+fn split_stdin(reader: &Reader) -> io::Result<Splitter<'static>> {
+    #[cfg(unix)]
+    if let Ok(stdin) = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned() {
+        return reader.split_file(stdin.into());
+    }
+    reader.split(io::stdin())
 }
 
 /// Where pieces end up.

@@ -50,3 +50,15 @@ fn a_file_of_the_wrong_form_is_refused_before_any_message() {
     --- exit 2
     ");
 }
+
+#[test]
+fn a_rule_without_a_key_gets_the_note_too() {
+    let rules = tempfile::Builder::new().suffix(".toml").tempfile().unwrap();
+    std::fs::write(&rules, "dialect = 'flespi'\n[[alert]]\nname = 'far'\nwarn = 'mileage() > 900'")
+        .unwrap();
+    let notes = |flags: &[&str]| {
+        let ran = telexpr(&[&["run", rules.path().to_str().unwrap(), VANS], flags].concat(), "");
+        ran.stderr.matches("`--key ident` keeps devices apart").count()
+    };
+    assert_eq!((notes(&[]), notes(&["--key", "ident"])), (1, 0));
+}

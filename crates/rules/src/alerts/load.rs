@@ -70,6 +70,7 @@ impl Settings {
 #[derive(PartialEq)]
 struct View<'n> {
     table: usize,
+    is_keyed: bool,
     dialect: Dialect,
     zone: Option<Zone>,
     measurement: Option<&'n str>,
@@ -134,6 +135,7 @@ impl<'n> Reader<'_, 'n> {
         self.loader.charge(key.slots().len(), section.span)?;
         self.loader.expected.extend(key.slots());
         Ok(View {
+            is_keyed: !key.slots().is_empty(),
             table: self.layouts.table(key),
             dialect,
             zone: own.zone.or(defaults.zone),
@@ -174,6 +176,8 @@ impl<'n> Reader<'_, 'n> {
         place: (&str, &str),
     ) -> Result<Expression, Diagnostic> {
         let program = self.loader.compile(node, view.dialect, &self.options)?;
+        self.loader.mixes_devices |=
+            view.dialect == Dialect::Flespi && !view.is_keyed && !program.sites().is_empty();
         let conventions = dialects::language(view.dialect).conventions();
         Ok(Expression::new(program, conventions, place, self.layouts.of(view.table)))
     }

@@ -93,6 +93,7 @@ pub struct Rules {
     reading: telexpr_formats::Options,
     diagnostics: Vec<Diagnostic>,
     remarks: Vec<String>,
+    mixes_devices: bool,
 }
 
 impl Rules {
@@ -151,6 +152,11 @@ impl Rules {
     pub fn remarks(&self) -> &[String] {
         &self.remarks
     }
+
+    /// Whether a flespi expression remembers earlier messages with no key to keep devices apart.
+    pub fn mixes_devices(&self) -> bool {
+        self.mixes_devices
+    }
 }
 
 /// [`Rules`] in the making.
@@ -165,6 +171,7 @@ pub(crate) struct Loader<'f> {
     pub(crate) remarks: Vec<String>,
     /// Whether any rule tells a null from a missing field.
     pub(crate) keeps_nulls: bool,
+    pub(crate) mixes_devices: bool,
     places: ahash::AHashMap<String, Span>,
     /// The work done so far. The limit on a program is one on the whole file.
     parts: usize,
@@ -181,6 +188,7 @@ impl<'f> Loader<'f> {
             diagnostics: Vec::new(),
             remarks: Vec::new(),
             keeps_nulls: false,
+            mixes_devices: false,
             places: ahash::AHashMap::new(),
             parts: 0,
         }
@@ -287,6 +295,7 @@ impl<'f> Loader<'f> {
             reading,
             diagnostics: self.diagnostics,
             remarks: self.remarks,
+            mixes_devices: self.mixes_devices,
         }
     }
 }
