@@ -51,7 +51,10 @@ fn race(mut runners: Vec<(&'static str, Runner)>) -> Times {
             runner(&messages, &mut results);
             *best = best.min(start.elapsed().as_nanos() as f64 / MESSAGES as f64);
             let expected: &Vec<f64> = expected.get_or_insert_with(|| results.clone());
-            assert!(results.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-9), "{name} disagrees");
+            assert!(
+                results.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-9),
+                "{name} disagrees"
+            );
         }
     }
     best.chunk_by(|a, b| a.0 == b.0)

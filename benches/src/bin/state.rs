@@ -49,5 +49,7 @@ fn bytes_for_each_key() -> f64 {
         program.eval_keyed(&key, &[("v", 1.0.into())], &mut state).unwrap();
         text += key.len();
     }
-    before.zip(resident()).map_or(f64::NAN, |(before, after)| (after - before - text as f64) / KEYS as f64)
+    before
+        .zip(resident())
+        .map_or(f64::NAN, |(before, after)| (after - before - text as f64) / KEYS as f64)
 }

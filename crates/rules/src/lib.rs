@@ -1,8 +1,7 @@
 //! Alerts and intervals over keyed state, and the checkpoints that let it outlive a process.
 //!
 //! - With the feature `engine`, a `RuleFile` loads into `Rules`, which an `Engine` runs.
-//! - [`KeyedStates`] is one program's memory for each key, and [`Levels`] that of alerts which are
-//!   evaluated elsewhere.
+//! - [`KeyedStates`] is one program's memory for each key.
 //! - [`Event`], [`Interval`] and [`Tally`] are what a run reports.
 //! - [`checkpoint`] is the format in which memory is saved, and the file that holds it.
 //!
@@ -14,7 +13,6 @@
 pub mod checkpoint;
 mod event;
 mod key;
-mod levels;
 mod series;
 mod states;
 mod table;
@@ -29,13 +27,14 @@ mod document;
 #[cfg(feature = "engine")]
 mod engine;
 #[cfg(feature = "engine")]
+mod levels;
+#[cfg(feature = "engine")]
 mod script;
 
 #[cfg(feature = "engine")]
 pub use engine::{Engine, Kind, Mishap, Observer, RuleFile, Rules, Sample};
 pub use event::{Event, Interval, Level, Members};
 pub use key::KeyFields;
-pub use levels::Levels;
 pub use states::KeyedStates;
 pub use table::Retention;
 pub use tally::Tally;

@@ -150,10 +150,4 @@ impl<R: Record> Table<R> {
             records: Items::of_row(row, &mut self.records, &self.layout.records),
         }
     }
-
-    /// The record at `index` of each key that has one.
-    pub(crate) fn records(&self, index: usize) -> impl Iterator<Item = (&[u8], &R)> {
-        let records = self.records.iter().skip(index).step_by(self.layout.records.fresh.len());
-        self.keys.iter().zip(records).filter_map(|((key, _), it)| Some((key, it.as_ref()?)))
-    }
 }

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use telexpr_core::{Arena, Fault, Key, Limit, Program, Schema, Selector, Value};
 use telexpr_library::language::{Language, Options};
 use telexpr_rules::checkpoint::Error;
-use telexpr_rules::{KeyFields, KeyedStates, Level, Levels, Retention};
+use telexpr_rules::{KeyFields, KeyedStates, Retention};
 
 struct Run {
     program: Program,
@@ -124,16 +124,6 @@ fn one_wild_timestamp_costs_other_keys_nothing() {
         assert_eq!(run.eval("a", time, 0.0), Ok(time as f64 + 1.0));
         run.eval("wild", i64::MAX, 0.0).unwrap();
     }
-}
-
-#[test]
-fn levels_follow_the_name_of_their_alert() {
-    let mut before = Levels::new(["cpu", "disk"], Retention::default());
-    assert_eq!(before.set(1, "{host=a}", 0, Level::Unknown), Ok(Level::Ok));
-    let mut after = Levels::new(["disk", "cpu"], Retention::default());
-    assert_eq!(after.restore(&before.save()), Ok(Default::default()));
-    assert_eq!(after.groups(0).collect::<Vec<_>>(), [("{host=a}", Level::Unknown)]);
-    assert_eq!(after.groups(1).count(), 0);
 }
 
 proptest! {
