@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cel::common::types::{CelDouble, CelString};
 use cel::common::value::CowVal;
 use cel::context::VariableResolver;
-use evalexpr::{DefaultNumericTypes, EvalexprError, EvalexprResult, EvalexprResultValue};
+use evalexpr::{DefaultNumericTypes, EvalexprError, EvalexprResult};
 use rhai::{AST, Dynamic, Engine, Scope};
 
 use super::{Runner, host_regex, runner};
@@ -58,7 +58,7 @@ impl evalexpr::Context for Fields {
         self.names.iter().position(|&other| other == name).map(|index| &self.values[index])
     }
 
-    fn call_function(&self, name: &str, argument: &evalexpr::Value) -> EvalexprResultValue {
+    fn call_function(&self, name: &str, argument: &evalexpr::Value) -> EvalexprResult<evalexpr::Value> {
         use evalexpr::Value::{Boolean, Float, String};
         match (name, argument) {
             ("sqrt", Float(number)) => Ok(Float(number.sqrt())),
