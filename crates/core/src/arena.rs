@@ -67,6 +67,11 @@ impl Arena {
         draw(&self.bytes, bytes, self.max_bytes, Limit::Memory)
     }
 
+    /// The memory charged so far.
+    pub(crate) fn bytes(&self) -> usize {
+        self.bytes.get()
+    }
+
     /// Counts work against the limit: about one step for each item that a loop visits.
     #[inline]
     pub fn spend(&self, steps: usize) -> Result<(), Fault> {

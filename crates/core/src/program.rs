@@ -22,6 +22,7 @@ pub struct Program {
     pub(crate) rules: Rules,
     pub(crate) map: SourceMap,
     plan: Plan,
+    weight: usize,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -36,10 +37,11 @@ impl Program {
         map: SourceMap,
         diagnostics: Vec<Diagnostic>,
         passes: Passes,
+        weight: usize,
     ) -> Self {
         let plan =
             if passes.fuse { Plan::new(&code, constants.values()) } else { Plan::Impossible };
-        Program { code, constants, rules, map, plan, diagnostics }
+        Program { code, constants, rules, map, plan, weight, diagnostics }
     }
 
     /// Evaluates one message. `slots` follows the schema that the program was compiled against;
@@ -151,9 +153,9 @@ impl Program {
         Some((slot, operator, bound))
     }
 
-    /// How many instructions it has.
-    pub fn size(&self) -> usize {
-        self.code.ops.len()
+    /// See [`Builder::weight`](crate::Builder::weight).
+    pub fn weight(&self) -> usize {
+        self.weight
     }
 
     pub fn source(&self) -> &str {

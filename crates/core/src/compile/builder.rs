@@ -92,6 +92,13 @@ impl<'a> Builder<'a> {
         self.ir.entries.len() + self.captures
     }
 
+    /// Its size with its literals, such as compiled regexes, counted as parts too. A file of many
+    /// programs adds these up, so that its memory is bounded as that of one program is.
+    pub fn weight(&self) -> usize {
+        const BYTES_PER_PART: usize = 32;
+        self.size() + self.arena.bytes() / BYTES_PER_PART
+    }
+
     /// Refuses a program that has grown too large. Whatever expands names or calls must ask.
     pub fn within_limit(&self, span: Span) -> Result<(), Diagnostic> {
         if self.size() > self.limits[Limit::Program] {

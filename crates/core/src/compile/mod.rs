@@ -64,6 +64,7 @@ pub fn compile(
     let root = lower(&mut builder)?;
     let whole = builder.span(root);
     builder.within_limit(whole)?;
+    let weight = builder.weight();
     let (ir, diagnostics) = builder.finish();
 
     let Emitted { mut code, constants, mut map } = emit::emit(&ir, root, passes, limits)?;
@@ -80,5 +81,5 @@ pub fn compile(
     drop(ir);
     map.source = source.into();
     map.name_fields(schema);
-    Ok(Program::new(code, constants, rules, map, diagnostics, passes))
+    Ok(Program::new(code, constants, rules, map, diagnostics, passes, weight))
 }

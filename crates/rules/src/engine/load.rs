@@ -259,7 +259,7 @@ impl<'f> Loader<'f> {
                 }
                 _ => locate(error),
             })?;
-        self.charge(program.size() + options.vars.len(), node.span)?;
+        self.charge(program.weight() + options.vars.len(), node.span)?;
         let found = program.diagnostics().iter().cloned().chain(program.skippable_sites());
         let room = MOST_DIAGNOSTICS.saturating_sub(self.diagnostics.len());
         self.diagnostics.extend(found.take(room).map(locate));

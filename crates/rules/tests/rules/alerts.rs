@@ -130,6 +130,13 @@ fn the_summary_adds_up_each_keys_time_at_each_level() {
 }
 
 #[test]
+fn the_regexes_of_a_file_are_limited_together() {
+    let rule = |n| format!("[[alert]]\nname = 'r{n}'\ncrit = '\"s\" =~ /{n}\\pL{{100}}/'\n");
+    let cause = cause(Alerts, &(0..3000).map(rule).collect::<String>());
+    assert!(cause.contains("the `program` limit"), "{cause}");
+}
+
+#[test]
 fn an_observer_can_see_every_message() {
     let mut heard = Heard { samples: Some(Vec::new()), ..Heard::default() };
     let mut engine = start(Alerts, &alert("key = 'k'\ncrit = '\"v\" > 1.0'"));

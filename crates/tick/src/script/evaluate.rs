@@ -275,7 +275,7 @@ impl<'s> Evaluator<'s, '_> {
         let Evaluator { source, options, declarations, schema, parts, .. } = self;
         options.compile(quoted, Rules::new(options), schema, |builder| {
             let lowered = lower::after(declarations, body, source, options, builder);
-            *parts += builder.size();
+            *parts += builder.weight();
             lowered.and_then(|expr| inspect(builder, expr).map(|()| expr))
         })
     }
