@@ -1,12 +1,12 @@
 //! The library beside its peers, in nanoseconds for each message.
 //!
-//! Every round draws a fresh order of messages and gives it to each contestant in turn, so noise
-//! falls on all alike. Their results must agree, and the best round counts.
+//! Contestants take turns, so noise falls on all alike, and each turn gets a fresh order of
+//! messages. Every result must agree with plain Rust's, and the best turn counts.
 
 use std::time::Instant;
 
 use serde_json::{Map, Value};
-use telexpr_benches::contestants::{self, Runner, telexpr_in};
+use telexpr_benches::contestants::{self, Runner, native, telexpr_in};
 use telexpr_benches::{Order, Workload};
 
 const ROUNDS: usize = 150;
@@ -18,7 +18,7 @@ fn main() {
     let of_peers = |workload| {
         contestants::ALL.iter().filter_map(|&(name, it)| Some((name, it(workload)?))).collect()
     };
-    let peers = Workload::ALL.map(|workload| race(of_peers(workload)));
+    let peers = Workload::ALL.map(|workload| race(workload, of_peers(workload)));
     if std::env::args().any(|word| word == "--json") {
         let object = |times: &Times| {
             Value::from_iter(times.iter().map(|&(name, ns)| (name, (ns * 100.0).round() / 100.0)))
@@ -34,27 +34,24 @@ fn main() {
         ["tick", "flespi", "flux"].into_iter().filter_map(runner).collect()
     };
     println!();
-    print_table(&Workload::ALL.map(|workload| race(of_dialects(workload))));
+    print_table(&Workload::ALL.map(|workload| race(workload, of_dialects(workload))));
 }
 
-fn race(mut runners: Vec<(&'static str, Runner)>) -> Times {
+fn race(workload: Workload, mut runners: Vec<(&'static str, Runner)>) -> Times {
     let mut best: Times = runners.iter().map(|&(name, _)| (name, f64::INFINITY)).collect();
-    let mut order = Order::default();
-    let mut results = vec![0.0; MESSAGES];
+    let (mut order, mut judge) = (Order::default(), native(workload).unwrap());
+    let (mut results, mut expected) = (vec![0.0; MESSAGES], vec![0.0; MESSAGES]);
     for _ in 0..ROUNDS {
-        let messages = order.fresh(MESSAGES);
-        let mut expected = None;
         for ((name, runner), (_, best)) in runners.iter_mut().zip(&mut best) {
             // The contestant before has pushed this one out of the caches.
             runner(&order.fresh(MESSAGES / 8), &mut results);
+            let messages = order.fresh(MESSAGES);
             let start = Instant::now();
             runner(&messages, &mut results);
             *best = best.min(start.elapsed().as_nanos() as f64 / MESSAGES as f64);
-            let expected: &Vec<f64> = expected.get_or_insert_with(|| results.clone());
-            assert!(
-                results.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-9),
-                "{name} disagrees"
-            );
+            judge(&messages, &mut expected);
+            let agrees = results.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-9);
+            assert!(agrees, "{name} disagrees with plain Rust on {workload:?}");
         }
     }
     best.chunk_by(|a, b| a.0 == b.0)

@@ -58,7 +58,11 @@ impl evalexpr::Context for Fields {
         self.names.iter().position(|&other| other == name).map(|index| &self.values[index])
     }
 
-    fn call_function(&self, name: &str, argument: &evalexpr::Value) -> EvalexprResult<evalexpr::Value> {
+    fn call_function(
+        &self,
+        name: &str,
+        argument: &evalexpr::Value,
+    ) -> EvalexprResult<evalexpr::Value> {
         use evalexpr::Value::{Boolean, Float, String};
         match (name, argument) {
             ("sqrt", Float(number)) => Ok(Float(number.sqrt())),

@@ -9,6 +9,7 @@ mod native;
 mod ours;
 mod special;
 
+pub use native::native;
 pub use ours::{source_in, telexpr_in};
 
 use crate::{Message, Workload};
@@ -22,7 +23,7 @@ pub type Prepare = fn(Workload) -> Option<Runner>;
 /// A name that stands twice has two ways of working, of which the faster counts.
 pub const ALL: &[(&str, Prepare)] = &[
     ("telexpr", ours::telexpr),
-    ("native", native::native),
+    ("native", native),
     ("luajit", luajit::luajit),
     ("cel", general::cel),
     ("evalexpr", general::evalexpr),

@@ -5,7 +5,7 @@ use std::hint::black_box;
 use super::{Runner, host_regex, runner};
 use crate::{Message, Workload};
 
-pub(super) fn native(workload: Workload) -> Option<Runner> {
+pub fn native(workload: Workload) -> Option<Runner> {
     type Function = fn(&Message, &regex::Regex) -> f64;
     let function: Function = match workload {
         Workload::W1 => |m, _| (m.value > 90.0).into(),

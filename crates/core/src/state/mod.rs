@@ -8,6 +8,8 @@ mod keyed;
 
 use std::fmt::Debug;
 
+use smallvec::SmallVec;
+
 pub use codec::{Corrupt, Decoder, Encoder, Kept};
 pub use keyed::{Key, Keyed};
 
@@ -56,8 +58,10 @@ pub struct Site {
 }
 
 /// One cell for each [`Site`] of a program, in the same order.
+///
+/// Most programs have one site. Keeping it inline saves each key an allocation and a cache miss.
 #[derive(Clone, Debug, Default)]
-pub struct State(Box<[Box<dyn Cell>]>);
+pub struct State(SmallVec<[Box<dyn Cell>; 1]>);
 
 impl State {
     pub(crate) fn new(sites: &[Site]) -> Self {
