@@ -9,7 +9,6 @@ use ahash::AHashMap;
 
 use super::{Machine, Step, run};
 use crate::bytecode::{Bytecode, CalleeId, ConstId, Form, Op, Pc};
-use crate::operator::is_finite;
 use crate::{Binary, Comparison, Program, Slot, Unary, Value};
 
 /// The result of an untagged run.
@@ -164,9 +163,7 @@ pub(super) fn result_type(code: &Bytecode, constants: &[Value<'_>]) -> Option<Ty
 
 #[inline(never)]
 fn run_loop(program: &Program, words: &[f64], slots: &[Value<'_>]) -> Option<f64> {
-    let mut machine = Untagged { program, words, slots, total: 0.0 };
-    let result = run(&mut machine, &program.code.ops, 0, &mut [0.0; WORDS]).ok()?;
-    is_finite(machine.total).then_some(result)
+    run(&mut Untagged { program, words, slots }, &program.code.ops, 0, &mut [0.0; WORDS]).ok()
 }
 
 #[inline(always)]
@@ -183,17 +180,6 @@ struct Untagged<'a> {
     program: &'a Program,
     words: &'a [f64],
     slots: &'a [Value<'a>],
-    /// The sum of all floats computed. A result that is not finite is the dialect's to judge, and
-    /// one test of this at the end is much cheaper than a test of each.
-    total: f64,
-}
-
-impl Untagged<'_> {
-    #[inline(always)]
-    fn computed(&mut self, number: f64) -> f64 {
-        self.total += number;
-        number
-    }
 }
 
 struct GiveUp;
@@ -241,7 +227,7 @@ impl Machine for Untagged<'_> {
     #[inline(always)]
     fn binary(&mut self, operator: Binary, left: f64, right: f64) -> Step<Self> {
         match operator {
-            Binary::Arithmetic(it) => Ok(self.computed(it.on_floats(left, right))),
+            Binary::Arithmetic(it) => it.on_finite(left, right).ok_or(GiveUp),
             Binary::Compare(it) => Ok(bool_word(it.holds(left, right))),
             Binary::Logic(it) => Ok(bool_word(it.on_bools(is_true(left), is_true(right)))),
             Binary::Matches | Binary::NotMatches => Err(GiveUp),
@@ -250,8 +236,7 @@ impl Machine for Untagged<'_> {
 
     #[inline(always)]
     fn math(&mut self, callee: CalleeId, argument: f64) -> Step<Self> {
-        let function = self.program.code.callees[callee.index()].native.on_float.ok_or(GiveUp)?;
-        Ok(self.computed(function(argument)))
+        self.program.code.callees[callee.index()].native.shortcut(argument).ok_or(GiveUp)
     }
 
     #[inline(always)]
