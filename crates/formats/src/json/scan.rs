@@ -85,11 +85,12 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     fn number(&self, start: usize) -> Scanned {
         let (whole, mut at) = skip_decimal(self.bytes, start);
+        // The earlier flaw comes first, or the error would depend on how much has arrived.
+        if whole > start + 1 && self.bytes[start] == b'0' {
+            return flaw(start, "a number cannot start with 0");
+        }
         if whole == start || at == whole + 1 {
             return flaw(if whole == start { start } else { at }, "expected a digit");
-        }
-        if self.bytes[start] == b'0' && whole > start + 1 {
-            return flaw(start, "a number cannot start with 0");
         }
         if matches!(byte_at(self.bytes, at), b'e' | b'E') {
             let sign = matches!(byte_at(self.bytes, at + 1), b'+' | b'-');

@@ -136,3 +136,13 @@ fn keys_that_never_repeat_are_forgotten_safely() {
     let lines = crate::invariants::transcript(&reader, input.as_bytes(), (usize::MAX, true));
     assert_eq!(lines, (0..20_000).map(|n| format!("{}: {n}", n + 1)).collect::<Vec<_>>());
 }
+
+#[test]
+fn the_first_flaw_of_a_number_is_reported_however_the_input_arrives() {
+    use crate::invariants::{reader, transcript};
+    let options = Options { format: Some(Format::Json), ..Options::default() };
+    for step in [1, usize::MAX] {
+        let lines = transcript(&reader(&["a"], &options), br#"{"a":0018.W}"#, (step, false));
+        assert_eq!(lines, ["1! malformed JSON at column 6: a number cannot start with 0"]);
+    }
+}
