@@ -49,9 +49,12 @@ impl Language for Flux {
     }
 
     fn recognises(&self, source: &str) -> bool {
-        let imports = |line: &str| line.trim_start().starts_with("import \"");
+        // A whole query is recognised so that its error can say what to pass instead.
+        let opens = |line: &str| {
+            ["import \"", "from(bucket:"].iter().any(|start| line.trim_start().starts_with(start))
+        };
         let is_row_function = |(at, _)| parse::row_parameter(&source[..at]).is_some();
-        source.lines().any(imports) || source.match_indices("=>").any(is_row_function)
+        source.lines().any(opens) || source.match_indices("=>").any(is_row_function)
     }
 
     fn functions(&self) -> Vec<Reference> {

@@ -43,4 +43,5 @@ fn a_row_function_or_an_import_tells_the_dialect() {
     }
     assert_eq!(detect(None, r#"lambda: "s" == '(r) =>'"#), Some(Tick));
     assert_eq!(detect(None, "r.a > 1"), None);
+    assert_eq!(detect(None, r#"from(bucket: "b") |> range(start: -1h)"#), Some(Flux));
 }
