@@ -5,7 +5,7 @@
 #![no_main]
 
 use telexpr_sources::remote::influx::Select;
-use telexpr_sources::{Query, Range, Request, Source, StoreBuilder};
+use telexpr_sources::{Budget, Query, Range, Request, Source, StoreBuilder};
 
 const STORED: &str =
     "put m 10 1 h=a\nput m 70 9 h=a\nput m 90 2 h=a\nput m 40 5 h=b k=c\nput m 99 0 h=b k=c";
@@ -25,7 +25,8 @@ fn ask_the_store(query: &str, lines: &str) {
         _ = builder.put(line);
     }
     let Ok(query) = query.parse::<Query>() else { return };
-    let mut request = Request::new(&query, RANGE);
+    let budget = Budget::default();
+    let mut request = Request::new(&query, RANGE, &budget);
     request.now = i64::MAX;
     let answer = builder.build().query(&request).unwrap_or_default();
     assert!(answer.is_sorted_by(|a, b| a.tags < b.tags));

@@ -8,11 +8,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use ahash::AHashMap;
 use telexpr_core::{
-    Arena, Call, Fault, Limit, Native, Object, Outcome, Purity, SharedObject, Value,
+    Arena, Call, Fault, Limits, Native, Object, Outcome, Purity, SharedObject, Value,
 };
 use telexpr_library::duration::SECOND;
 use telexpr_library::zone::Clock;
-use telexpr_sources::{Answer, Backends, Check, Range, Series, Tags};
+use telexpr_sources::{Answer, Backends, Budget, Check, Range, Series, Tags};
 
 use crate::operators::Rules;
 use crate::rules::{Scope, Test};
@@ -25,6 +25,7 @@ pub(crate) struct Evaluation {
     /// Shared by all the alerts of one check.
     pub(crate) sources: Arc<Check>,
     pub(crate) scope: Option<Scope>,
+    budget: Mutex<Budget>,
     itself: Weak<Evaluation>,
     remembered: Mutex<AHashMap<Memo, Remembered>>,
 }
@@ -51,12 +52,18 @@ impl Object for Evaluation {
 }
 
 impl Evaluation {
-    pub(crate) fn start(now: Instant, sources: Arc<Check>, scope: Option<Scope>) -> SharedObject {
+    pub(crate) fn start(
+        now: Instant,
+        sources: Arc<Check>,
+        scope: Option<Scope>,
+        limits: &Limits,
+    ) -> SharedObject {
         let remembered = Mutex::default();
         let made = |itself: &Weak<_>| Evaluation {
             now,
             sources,
             scope,
+            budget: Budget::new(limits).into(),
             itself: itself.clone(),
             remembered,
         };
@@ -68,13 +75,15 @@ impl Evaluation {
         arena.shared(SharedObject(self.itself.upgrade().expect("a borrowed evaluation is alive")))
     }
 
-    /// An evaluation that belongs to no alert, and may read `max_points` in one query.
-    pub(crate) fn alone(now: i64, backends: &Backends, max_points: usize) -> SharedObject {
-        Evaluation::start(
-            Instant(now),
-            Arc::new(backends.check(Instant(now).unix(), max_points)),
-            None,
-        )
+    /// An evaluation that belongs to no alert.
+    pub(crate) fn alone(now: i64, backends: &Backends, limits: &Limits) -> SharedObject {
+        let sources = Arc::new(backends.check(Instant(now).unix()));
+        Evaluation::start(Instant(now), sources, None, limits)
+    }
+
+    /// What sources may still do for this evaluation.
+    pub(crate) fn budget(&self) -> MutexGuard<'_, Budget> {
+        self.budget.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn unjoined_ok(&self) -> bool {
@@ -151,7 +160,7 @@ pub(crate) fn begin() -> Native {
         let Rules { clock, backends, .. } = call.semantics();
         let now = if let Value::Time(time) = call.get(0) { time } else { now(*clock) };
         let backends = backends.clone().unwrap_or_default();
-        call.arena().shared(Evaluation::alone(now, &backends, call.limits()[Limit::Steps]))
+        call.arena().shared(Evaluation::alone(now, &backends, call.limits()))
     })
 }
 

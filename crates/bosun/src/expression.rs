@@ -1,6 +1,6 @@
 //! One expression outside any rule file: compiled once, evaluated at any instant.
 
-use telexpr_core::{Arena, Diagnostic, Failure, Limit, Program, Schema, SharedObject, Span, Value};
+use telexpr_core::{Arena, Diagnostic, Failure, Program, Schema, SharedObject, Span, Value};
 use telexpr_library::language::Options;
 use telexpr_sources::Backends;
 
@@ -38,7 +38,7 @@ impl Expression {
 
     /// Evaluates and shows the working, if compiled with [`Passes::TRACE`](telexpr_core::Passes).
     pub fn trace<'a>(&'a self, now: i64, backends: &Backends, arena: &'a Arena) -> Working<'a> {
-        let evaluation = Evaluation::alone(now, backends, self.0.limits()[Limit::Steps]);
+        let evaluation = Evaluation::alone(now, backends, self.0.limits());
         run(&self.0, evaluation, arena)
     }
 }

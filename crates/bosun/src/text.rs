@@ -8,7 +8,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use ahash::AHashMap;
-use telexpr_core::{Arena, Diagnostic, Limit, Limits, Span, Value};
+use telexpr_core::{Arena, Diagnostic, Fault, Limit, Limits, Span, Value};
 use telexpr_library::language::{Options, Var};
 
 /// All the replacements in a file may come to this many times the limit on a source.
@@ -238,7 +238,7 @@ impl Expander {
 
     fn pay(&self, bytes: usize, span: Span) -> Result<(), Diagnostic> {
         let left = self.budget.get().checked_sub(bytes).ok_or_else(|| {
-            let refusal = Limit::Source.refusal(self.limits[Limit::Source]);
+            let refusal = Fault::Limit(Limit::Source, self.limits[Limit::Source]);
             Diagnostic::error(
                 span,
                 format!("variables and macros expand to {GROWTH} times {refusal}"),

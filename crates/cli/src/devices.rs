@@ -1,16 +1,16 @@
 //! What the command knows of flespi's devices: their metadata, their geofences and their `ident`.
 
 use std::any::Any;
+use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use telexpr_core::{Limit, Limits, Schema, Selector, Slot, Value};
+use telexpr_core::{Schema, Selector, Slot, Value};
 use telexpr_dialects::Dialect;
 use telexpr_dialects::flespi::{ALTITUDE, Geofences, IDENT, Metadata};
-
-use crate::source::read_text;
+use telexpr_formats::read_text;
 
 type Extra = Arc<dyn Any + Send + Sync>;
 
@@ -36,9 +36,8 @@ fn file<T: Any + Send + Sync>(
     parse: fn(&str) -> Result<T, String>,
 ) -> impl TypedValueParser<Value = Extra> {
     PathBufValueParser::new().try_map(move |path: PathBuf| {
-        let whole = Limits::default().with_default(Limit::Source, usize::MAX);
-        let text = read_text(&path, &whole).map_err(|error| error.root_cause().to_string())?;
-        parse(&text).map(|parsed| Arc::new(parsed) as Extra)
+        let text = File::open(path).and_then(|file| read_text(file, usize::MAX));
+        parse(&text.map_err(|error| error.to_string())?).map(|parsed| Arc::new(parsed) as Extra)
     })
 }
 

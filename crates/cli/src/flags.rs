@@ -145,12 +145,9 @@ pub(crate) enum OnError {
 
 /// Adds the way to raise a limit to a message that names one.
 pub(crate) fn how_to_raise(message: &str) -> Option<String> {
-    let limit = Limit::ALL
-        .iter()
-        .find(|limit| message.contains(&format!("the `{}` limit", limit.name())))?;
-    Some(match limit {
-        Limit::Keys => "`--max-keys N` raises it".into(),
-        _ => format!("`--limit {}=N` raises it", limit.name()),
+    Some(match Limits::cited_by(message)? {
+        "keys" => "`--max-keys N` raises it".into(),
+        name => format!("`--limit {name}=N` raises it"),
     })
 }
 
@@ -175,11 +172,7 @@ pub(crate) fn instant(text: &str) -> Result<i64, String> {
 
 fn limit(text: &str) -> Result<(Limit, usize), String> {
     let (name, max) = assignment::<String>(text)?;
-    let limit = Limit::ALL.iter().find(|limit| limit.name() == name).ok_or_else(|| {
-        let names: Vec<_> = Limit::ALL.iter().map(|limit| limit.name()).collect();
-        format!("the limits are {}", names.join(", "))
-    })?;
-    Ok((*limit, size(&max)?))
+    Ok((Limits::named(&name)?, size(&max)?))
 }
 
 pub(crate) fn size(text: &str) -> Result<usize, &'static str> {

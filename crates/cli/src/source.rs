@@ -2,19 +2,19 @@
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::{fmt, slice};
+use std::{fmt, io, slice};
 
 use anyhow::{Context, Result, anyhow, bail};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use telexpr_core::{Diagnostic, Limit, Limits, Program, Schema, Severity};
 use telexpr_dialects::{self as dialects, Dialect};
+use telexpr_formats::{self as formats, with_plain_line_ends};
 use telexpr_library::language::Options;
 
 use crate::flags::{CompileFlags, how_to_raise};
-use crate::{bosun, terminal};
+use crate::{bosun, run, terminal};
 
 /// An expression, and what to compile it with.
 #[derive(Clone, Debug, Args)]
@@ -76,24 +76,17 @@ fn expression(word: OsString) -> Result<String> {
     Ok(word)
 }
 
-/// Reads a source or rule file as editors save them: UTF-8, UTF-16, or else Windows-1252.
+/// Reads a source or a rule file.
 pub(crate) fn read_text(path: &Path, limits: &Limits) -> Result<String> {
-    // Enough to go over the limit in any encoding, which the compiler then refuses.
-    let enough = (limits[Limit::Source] as u64).saturating_mul(2).saturating_add(8);
-    let mut bytes = Vec::new();
-    let read = match path == "-" {
-        true => io::stdin().take(enough).read_to_end(&mut bytes),
-        false => File::open(path).and_then(|file| file.take(enough).read_to_end(&mut bytes)),
+    let max_length = limits[Limit::Source];
+    let text = match path == "-" {
+        true => formats::read_text(io::stdin(), max_length),
+        false => File::open(path).and_then(|file| formats::read_text(file, max_length)),
     };
-    read.with_context(|| format!("cannot read {}", path.display()))?;
-    let encoding = match bytes[..] {
-        [1..=0x7f, 0, ..] => encoding_rs::UTF_16LE,
-        [0, 1..=0x7f, ..] => encoding_rs::UTF_16BE,
-        _ if str::from_utf8(&bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
-    };
-    // A byte-order mark overrides the guess.
-    Ok(encoding.decode(&bytes).0.into_owned())
+    let text = text.with_context(|| format!("cannot read {}", path.display()))?;
+    // In a lone expression, a carriage return within a string means itself.
+    let holds_rules = run::kind_of(path).is_some() || bosun::is_rule_file(path);
+    Ok(if holds_rules && text.len() <= max_length { with_plain_line_ends(&text) } else { text })
 }
 
 #[derive(Clone, Debug)]

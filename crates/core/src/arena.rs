@@ -67,6 +67,18 @@ impl Arena {
         draw(&self.bytes, bytes, self.max_bytes, Limit::Memory)
     }
 
+    /// Pays for a copy of `value` that state is about to keep. Otherwise thousands of call sites
+    /// could each keep a huge field of one message.
+    #[inline]
+    pub fn charge_for(&self, value: Value<'_>) -> Result<(), Fault> {
+        match value {
+            Value::Str(text) => self.charge(text.len()),
+            Value::Bytes(bytes) => self.charge(bytes.len()),
+            Value::Array(_) | Value::Record(_) | Value::Dict(_) => self.copy(value).map(drop),
+            _ => Ok(()),
+        }
+    }
+
     /// The memory charged so far.
     pub(crate) fn bytes(&self) -> usize {
         self.bytes.get()

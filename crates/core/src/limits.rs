@@ -13,17 +13,15 @@ macro_rules! limits {
             $(#[doc = concat!("The most ", $counts, ".")] $limit,)*
         }
 
+        // `telexpr` exports this type, so a public method here would be promised for ever.
         impl Limit {
-            /// Every limit.
-            pub const ALL: &[Limit] = &[$(Limit::$limit),*];
+            const ALL: &[Limit] = &[$(Limit::$limit),*];
 
-            /// The name by which a refusal calls it.
-            pub fn name(self) -> &'static str {
+            fn name(self) -> &'static str {
                 match self { $(Limit::$limit => $name,)* }
             }
 
-            /// What it counts, as in "bytes of source".
-            pub fn counts(self) -> &'static str {
+            fn counts(self) -> &'static str {
                 match self { $(Limit::$limit => $counts,)* }
             }
         }
@@ -51,7 +49,7 @@ limits! {
 
 impl Limit {
     /// The sentence that refuses what goes over `max`.
-    pub fn refusal(self, max: usize) -> String {
+    pub(crate) fn refusal(self, max: usize) -> String {
         format!("over the `{}` limit of {max} {}", self.name(), self.counts())
     }
 }
@@ -64,6 +62,20 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// The limit that refusals call `name`.
+    pub fn named(name: &str) -> Result<Limit, String> {
+        Limit::ALL.iter().copied().find(|limit| limit.name() == name).ok_or_else(|| {
+            let names: Vec<_> = Limit::ALL.iter().map(|limit| limit.name()).collect();
+            format!("unknown limit `{name}`; the limits are {}", names.join(", "))
+        })
+    }
+
+    /// The name of the limit whose refusal stands in `message`.
+    pub fn cited_by(message: &str) -> Option<&'static str> {
+        let mut names = Limit::ALL.iter().map(|limit| limit.name());
+        names.find(|name| message.contains(&format!("the `{name}` limit")))
+    }
+
     /// These limits with another default for `limit`. A setting that was chosen stays.
     pub fn with_default(mut self, limit: Limit, setting: usize) -> Self {
         if !self.chosen[limit as usize] {
@@ -78,7 +90,13 @@ impl Index<Limit> for Limits {
 
     #[inline]
     fn index(&self, limit: Limit) -> &usize {
-        &self.settings[limit as usize]
+        // These two bound recursion, so no setting may let it outgrow the stack.
+        let ceiling = match limit {
+            Limit::Nesting => &5_000,
+            Limit::JsonDepth => &500,
+            _ => &usize::MAX,
+        };
+        ceiling.min(&self.settings[limit as usize])
     }
 }
 

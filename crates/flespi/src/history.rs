@@ -35,6 +35,7 @@ impl Earlier {
 impl Cell for Earlier {
     fn step<'a>(&mut self, call: &Call<'_, 'a>) -> Outcome<'a> {
         let earlier = self.kept.get(call.arena());
+        call.arena().charge_for(call.get(1))?;
         match (call.bool(0)?, self.reach) {
             (true, _) => self.kept.set(call.get(1))?,
             (false, Reach::MessageBefore) => self.kept.set(Value::Missing)?,

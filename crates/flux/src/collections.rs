@@ -13,6 +13,9 @@ use crate::operators::order;
 type Members<'a> = [(&'a str, Value<'a>)];
 type Entries<'a> = [(Value<'a>, Value<'a>)];
 
+/// Values are printed, copied and dropped on the host's stack, whatever the limit is raised to.
+const DEEPEST_VALUE: usize = 500;
+
 /// Comparing this many labels takes about as long as one instruction.
 const LABELS_PER_STEP: usize = 8;
 
@@ -25,7 +28,7 @@ pub(crate) fn weigh<'a>(
 }
 
 fn weigh_at(call: &Call<'_, '_>, value: Value<'_>, depth: usize) -> Result<(), Fault> {
-    let deepest = call.limits()[Limit::Nesting];
+    let deepest = call.limits()[Limit::Nesting].min(DEEPEST_VALUE);
     if depth > deepest {
         return Err(Fault::Limit(Limit::Nesting, deepest));
     }

@@ -33,7 +33,19 @@ pub struct Batch {
     width: usize,
 }
 
+/// A block of more bytes than this holds a huge message, whose values can take 40 times as much.
+const MOST_BYTES: usize = 1 << 20;
+const MOST_SLOTS: usize = 1 << 20;
+
 impl Parser {
+    /// Whether a batch of `block` is sure to be small. Any other is for [`Parser::each`], which
+    /// holds only a few messages at a time.
+    pub fn suits_batch(&self, block: &Block) -> bool {
+        let most_events = block.newlines as usize + block.marks.len() + 1;
+        block.bytes().len() <= MOST_BYTES
+            && most_events.saturating_mul(self.scanners.slot_count()) <= MOST_SLOTS
+    }
+
     /// Parses all of `block`.
     pub fn batch(&mut self, block: Block) -> Batch {
         let width = self.scanners.slot_count();
@@ -41,7 +53,7 @@ impl Parser {
             let expected = memory.block.newlines as usize + 1;
             let mut rows = Rows {
                 events: Vec::with_capacity(expected),
-                slots: Vec::with_capacity((expected * width).min(1 << 20)),
+                slots: Vec::with_capacity((expected * width).min(MOST_SLOTS)),
             };
             let mut cursor = Cursor::new(&memory.block);
             let mut row = vec![Value::Missing; width];

@@ -55,7 +55,7 @@ impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Cause::Malformed(text) | Cause::Value(text) => f.write_str(text),
-            Cause::Limit(limit, max) => f.write_str(&limit.refusal(*max)),
+            Cause::Limit(limit, max) => Fault::Limit(*limit, *max).fmt(f),
         }
     }
 }

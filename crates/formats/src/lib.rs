@@ -50,6 +50,7 @@ mod plan;
 mod record;
 mod search;
 mod split;
+mod text;
 mod time;
 pub mod write;
 
@@ -62,4 +63,5 @@ pub use plan::{Reader, TIME_FIELDS};
 pub use record::series;
 pub use split::decode::decode;
 pub use split::{Block, Splitter};
+pub use text::{read_text, with_plain_line_ends};
 pub use time::{TimeFormat, parse_time};

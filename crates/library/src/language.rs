@@ -92,15 +92,12 @@ impl Options {
 
     /// Runs `work` on a stack that is deep enough for the nesting limit that it is given.
     pub fn on_deep_stack<T>(&self, work: impl FnOnce(&Limits) -> T) -> T {
-        let mut limits = self.limits;
-        limits[Limit::Nesting] = limits[Limit::Nesting].min(DEEPEST);
+        let limits = &self.limits;
         // Only the pages that are touched cost memory.
-        stacker::grow((limits[Limit::Nesting] + 16) * STACK_PER_LEVEL, || work(&limits))
+        stacker::grow((limits[Limit::Nesting] + 16) * STACK_PER_LEVEL, || work(limits))
     }
 }
 
-/// The highest that the nesting limit can be raised.
-const DEEPEST: usize = 5_000;
 const STACK_PER_LEVEL: usize = 64 << 10;
 
 /// A constant given from outside the source.

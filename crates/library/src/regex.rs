@@ -27,10 +27,27 @@ use crate::strings::at_most;
 /// take a share of the size limit.
 const GROUPS_PER_SHARE: usize = 8;
 
+/// The stack that building an engine may take. It recurses on the pattern's nesting, and may do so
+/// during an evaluation, on the host's stack.
+#[derive(Clone, Copy)]
+struct Room(usize);
+
+impl Room {
+    fn for_pattern(source: &str, limits: &Limits) -> Self {
+        const BYTES_PER_LEVEL: usize = 16 << 10;
+        Room((source.len().min(limits[Limit::Nesting]) + 8) * BYTES_PER_LEVEL)
+    }
+
+    fn run<T>(self, build: impl FnOnce() -> T) -> T {
+        stacker::maybe_grow(self.0, self.0, build)
+    }
+}
+
 /// A compiled regex.
 pub struct Regex {
     source: Box<str>,
     tree: Hir,
+    room: Room,
     /// Each named group with its number. Names may repeat.
     names: Vec<(Box<str>, usize)>,
     /// Only a small pattern has one. The engine is then not built until something needs it.
@@ -58,6 +75,11 @@ impl std::error::Error for RegexError {}
 
 impl Regex {
     pub fn new(source: &str, limits: &Limits) -> Result<Regex, RegexError> {
+        let room = Room::for_pattern(source, limits);
+        room.run(|| Regex::build(source, limits, room))
+    }
+
+    fn build(source: &str, limits: &Limits, room: Room) -> Result<Regex, RegexError> {
         let parse::Parsed { tree, names } = parse::parse(source, limits)?;
         let max = limits[Limit::Regex];
         let shares = 1 + tree.properties().explicit_captures_len() / GROUPS_PER_SHARE;
@@ -65,10 +87,14 @@ impl Regex {
         let engine = match table {
             Some(_) => OnceLock::new(),
             None => OnceLock::from(build_engine(&tree, Some(max / shares)).ok_or_else(|| {
-                RegexError { message: Limit::Regex.refusal(max), span: 0..source.len() }
+                RegexError {
+                    message: Fault::Limit(Limit::Regex, max).to_string(),
+                    span: 0..source.len(),
+                }
             })?),
         };
-        Ok(Regex { source: source.into(), tree, names, table, engine, odometer: OnceLock::new() })
+        let odometer = OnceLock::new();
+        Ok(Regex { source: source.into(), tree, room, names, table, engine, odometer })
     }
 
     /// About how many bytes it holds, for charging one that is compiled during an evaluation.
@@ -79,8 +105,14 @@ impl Regex {
 
     fn engine(&self) -> &meta::Regex {
         self.engine.get_or_init(|| {
-            build_engine(&self.tree, None).expect("a pattern that fits a table fits the engine")
+            let engine = self.room.run(|| build_engine(&self.tree, None));
+            engine.expect("a pattern that fits a table fits the engine")
         })
+    }
+
+    fn odometer(&self) -> Option<&hybrid::dfa::DFA> {
+        let build = || self.room.run(|| table::lazy_dfa(&self.tree, None, None));
+        self.odometer.get_or_init(build).as_ref()
     }
 
     /// The bytes of the leftmost match.

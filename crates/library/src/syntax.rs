@@ -101,23 +101,40 @@ impl<'s, R: RuleType> Stop<'s, R> {
     pub fn unexpected(&self, expected: &str) -> Diagnostic {
         let token = self.token();
         let span = self.span(token.len());
-        let error = |span, message: &str| Diagnostic::error(span, message);
-        match token {
-            "“" | "”" | "„" => {
-                error(span, "curly quotes do not quote").hint("type a straight `\"`")
-            }
-            "‘" | "’" | "‚" => {
-                error(span, "curly quotes do not quote").hint("type a straight `'`")
-            }
+        let (span, message) = match token {
             "" => {
                 let end = self.before().len();
-                error(Span::new(end, end), "the expression ends too soon")
-                    .hint(format!("expected {expected}"))
+                (Span::new(end, end), "the expression ends too soon".to_owned())
             }
-            _ => error(span, &format!("unexpected `{}`", span.excerpt(self.source)))
-                .hint(format!("expected {expected}")),
-        }
+            _ => (span, format!("unexpected `{}`", span.excerpt(self.source))),
+        };
+        look_alike(self.source, Span::new(self.offset, self.offset + token.len())).unwrap_or_else(
+            || Diagnostic::error(span, message).hint(format!("expected {expected}")),
+        )
     }
+}
+
+/// The error for the first character in `span` that a word processor or a web page has put in
+/// place of a plain one.
+pub fn look_alike(source: &str, span: Span) -> Option<Diagnostic> {
+    const CURLY: &str = "curly quotes do not quote";
+    span.text(source).char_indices().find_map(|(at, character)| {
+        let (message, mend) = match character {
+            '“' | '”' | '„' => (CURLY, "type a straight `\"`"),
+            '‘' | '’' | '‚' => (CURLY, "type a straight `'`"),
+            '−' | '–' | '—' => ("this dash is no minus", "type `-`"),
+            '≤' => ("there is no operator `≤`", "type `<=`"),
+            '≥' => ("there is no operator `≥`", "type `>=`"),
+            '≠' => ("there is no operator `≠`", "type `!=`"),
+            '\u{a0}' | '\u{202f}' | '\u{3000}' => ("this is no ordinary space", "type it again"),
+            '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
+                ("an invisible character stands here", "delete it")
+            }
+            _ => return None,
+        };
+        let start = span.start as usize + at;
+        Some(Diagnostic::error(Span::new(start, start + character.len_utf8()), message).hint(mend))
+    })
 }
 
 /// Compiles a regex literal, once. All of a program's regexes together count as its memory.

@@ -25,7 +25,7 @@ mod _native {
     use crate::{
         arrow::Exported,
         program::{Evaluator, Program},
-        rules::{Engine, Rules},
+        rules::{Engine, Rules, decode_rules},
     };
 
     #[pymodule_export]

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use telexpr_core::{Arena, Limit, Limits, Selector, Severity};
 use telexpr_dialects::Dialect;
 use telexpr_dialects::flespi::ALTITUDE;
+use telexpr_formats::{read_text, with_plain_line_ends};
 use telexpr_rules::{self as rules, Event, Interval, Kind, Mishap, Observer, Retention, RuleFile};
 
 use crate::arrow::Stream;
@@ -15,6 +16,14 @@ use crate::errors;
 use crate::events::{Events, Finished};
 use crate::reading::Reading;
 use crate::settings::{self, Settings};
+
+/// The text of a rule file, read as the command reads it.
+#[pyfunction]
+pub(crate) fn decode_rules(name: &str, bytes: &[u8]) -> PyResult<String> {
+    let text = read_text(bytes, usize::MAX);
+    let text = text.map_err(|why| errors::CompileError::new_err(format!("{name}: {why}")))?;
+    Ok(with_plain_line_ends(&text))
+}
 
 /// Loaded rules. They never change.
 #[pyclass(frozen, module = "telexpr._native")]

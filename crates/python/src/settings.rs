@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use telexpr_core::{Arena, Kept, Limit, Value};
+use telexpr_core::{Arena, Kept, Limits, Value};
 use telexpr_dialects::Dialect;
 use telexpr_dialects::flespi::{Geofences, Metadata};
 use telexpr_library::language::{Options, Var};
@@ -60,13 +60,6 @@ impl Settings<'_> {
 
 pub(crate) fn dialect(name: &str) -> PyResult<Dialect> {
     name.parse().map_err(wrong("dialect"))
-}
-
-fn limit(name: &str) -> PyResult<Limit> {
-    Limit::ALL.iter().copied().find(|limit| limit.name() == name).ok_or_else(|| {
-        let names: Vec<_> = Limit::ALL.iter().map(|limit| limit.name()).collect();
-        wrong("limits")(format!("unknown limit `{name}`; expected one of {}", names.join(", ")))
-    })
 }
 
 fn wrong<E: Display>(argument: &str) -> impl Fn(E) -> PyErr {

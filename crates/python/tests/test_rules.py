@@ -81,3 +81,23 @@ def test_a_wrong_file_is_refused():
         telexpr.load("hot.toml", HOT.replace("* 2.0", "* *"))
     with pytest.raises(ValueError, match=r"rules on tables are \.toml, \.tick or \.json"):
         telexpr.load("bosun.conf", "")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_a_rule_file_is_read_as_the_command_reads_it(encoding, line_end, tmp_path):
+    path = tmp_path / "rules.toml"
+    path.write_bytes(HOT.replace("hot", "heiß").replace("\n", line_end).encode(encoding))
+    assert telexpr.load(path).names == ["heiß"]
+
+
+def test_another_code_page_is_refused(tmp_path):
+    path = tmp_path / "rules.toml"
+    path.write_bytes(HOT.replace("hot", "жарко").encode("cp1251"))
+    with pytest.raises(telexpr.CompileError, match="line 5 is not UTF-8"):
+        telexpr.load(path)
+
+
+def test_a_pickle_names_nothing_private():
+    kept = (telexpr.load("a.toml", HOT), telexpr.compile("count()"), telexpr.State())
+    assert b"telexpr._" not in pickle.dumps(kept)

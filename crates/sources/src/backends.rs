@@ -2,12 +2,13 @@
 //!
 //! Invariant: nothing is contacted that was not configured. The default is an empty store.
 
+use std::collections::hash_map::Entry;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use ahash::AHashMap;
 
 use crate::remote::{Backend, Call, Server, elastic};
-use crate::{Query, Range, Request, Series, Source, SourceError, Store};
+use crate::{Budget, Query, Range, Request, Series, Source, SourceError, Store};
 
 /// Where each kind of query goes. Clones share the sources.
 #[derive(Clone, Debug)]
@@ -38,12 +39,11 @@ impl Backends {
         }
     }
 
-    /// Starts a check at the Unix second `now`, in which one query may take `max_points` points.
-    pub fn check(&self, now: i64, max_points: usize) -> Check {
+    /// Starts a check at the Unix second `now`.
+    pub fn check(&self, now: i64) -> Check {
         Check {
             backends: self.clone(),
             now,
-            max_points,
             series: Memo::default(),
             tag_values: Memo::default(),
             replies: Memo::default(),
@@ -59,7 +59,6 @@ pub type Answer = Result<Arc<[Series]>, SourceError>;
 pub struct Check {
     backends: Backends,
     now: i64,
-    max_points: usize,
     series: Memo<(String, Range), Series>,
     tag_values: Memo<String, String>,
     replies: Memo<(Backend, Call), u8>,
@@ -67,8 +66,8 @@ pub struct Check {
 
 impl Check {
     /// Asks the source of `q`.
-    pub fn query(&self, query: &Query, range: Range) -> Answer {
-        let request = Request { query, range, now: self.now, max_points: self.max_points };
+    pub fn query(&self, query: &Query, range: Range, budget: &Budget) -> Answer {
+        let request = Request { query, range, now: self.now, budget };
         self.series.recall((query.to_string(), range), || self.backends.source.query(&request))
     }
 
@@ -121,6 +120,13 @@ impl<K, T> Default for Memo<K, T> {
 impl<K: std::hash::Hash + Eq, T> Memo<K, T> {
     fn recall(&self, key: K, ask: impl FnOnce() -> Result<Vec<T>, SourceError>) -> Shared<T> {
         let mut answers = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        answers.entry(key).or_insert_with(|| ask().map(Arc::from)).clone()
+        match answers.entry(key) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(place) => match ask() {
+                // Another alert has a budget of its own.
+                Err(spent @ SourceError::OverBudget(_)) => Err(spent),
+                answer => place.insert(answer.map(Arc::from)).clone(),
+            },
+        }
     }
 }

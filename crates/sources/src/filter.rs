@@ -1,10 +1,10 @@
 //! A query's filters on tags: as written, and as tests of a value.
 
 use ahash::AHashSet;
-use telexpr_core::{Limits, Matcher};
+use telexpr_core::Matcher;
 use telexpr_library::regex::Regex;
 
-use crate::Tags;
+use crate::{Budget, SourceError, Tags};
 
 /// `key=kind(pattern)`. A bare value gets the kind that OpenTSDB would give it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -37,9 +37,16 @@ impl Filter {
 pub(crate) struct Sieve<'f>(Vec<(&'f str, Test)>);
 
 impl<'f> Sieve<'f> {
-    pub(crate) fn new(filters: &'f [Filter]) -> Result<Self, String> {
-        let tests = filters.iter().map(|filter| Ok((filter.key.as_str(), Test::new(filter)?)));
+    pub(crate) fn new(filters: &'f [Filter], budget: &Budget) -> Result<Self, SourceError> {
+        let tests =
+            filters.iter().map(|filter| Ok((filter.key.as_str(), Test::new(filter, budget)?)));
         tests.collect::<Result<_, _>>().map(Sieve)
+    }
+
+    /// About how many steps it takes to test one series.
+    pub(crate) fn cost(&self) -> usize {
+        let cost = |test: &Test| if let Test::Globs { globs, .. } = test { globs.len() } else { 1 };
+        1 + self.0.iter().map(|(_, test)| cost(test)).sum::<usize>()
     }
 
     /// Tags that lack a filter's key fail it, even if it is a negation.
@@ -56,7 +63,7 @@ enum Test {
 }
 
 impl Test {
-    fn new(Filter { kind, pattern, .. }: &Filter) -> Result<Test, String> {
+    fn new(Filter { kind, pattern, .. }: &Filter, budget: &Budget) -> Result<Test, SourceError> {
         let alternatives = |any_case| pattern.split('|').map(move |text| fold(text, any_case));
         let among = |any_case, wanted| Test::Among {
             values: alternatives(any_case).collect(),
@@ -71,15 +78,14 @@ impl Test {
             "not_iliteral_or" => among(true, false),
             "wildcard" => globs(false),
             "iwildcard" => globs(true),
-            "regexp" => match Regex::new(pattern, &Limits::default()) {
-                Ok(regex) => Test::Regex(Box::new(regex)),
-                Err(error) => return Err(format!("`regexp({pattern})`: {error}")),
-            },
+            "regexp" => {
+                Test::Regex(Box::new(budget.regex(pattern, format_args!("`regexp({pattern})`"))?))
+            }
             _ => {
-                return Err(format!(
+                return Err(SourceError::new(format_args!(
                     "unknown filter `{kind}`; there are literal_or, iliteral_or, not_literal_or, \
                      not_iliteral_or, wildcard, iwildcard and regexp"
-                ));
+                )));
             }
         })
     }
@@ -119,7 +125,7 @@ mod tests {
 
     fn kept(filter: &str) -> String {
         let filters = [Filter::parse(&format!("host={filter}"), true).unwrap()];
-        let sieve = Sieve::new(&filters).unwrap();
+        let sieve = Sieve::new(&filters, &Budget::default()).unwrap();
         assert!(!sieve.passes(&Tags::default()));
         let hosts = ["a", "A", "aba", "abba", "b"].into_iter();
         let kept = hosts.filter(|&host| sieve.passes(&[("host", host)].into_iter().collect()));

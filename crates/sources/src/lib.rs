@@ -6,6 +6,7 @@
 //! This crate promises no stable API; use `telexpr`.
 
 mod backends;
+mod budget;
 mod filter;
 mod load;
 mod query;
@@ -16,6 +17,7 @@ mod store;
 mod tidy;
 
 pub use backends::{Answer, Backends, Check};
+pub use budget::Budget;
 pub use load::Loader;
 pub use query::Query;
 pub use series::{Point, Series, Tag, Tags};

@@ -4,7 +4,7 @@ use std::fmt;
 
 use telexpr_core::{Fault, Limit};
 
-use crate::{Query, Series};
+use crate::{Budget, Query, Series};
 
 /// A database that answers OpenTSDB queries.
 pub trait Source: Send + Sync {
@@ -33,14 +33,13 @@ pub struct Request<'q> {
     pub range: Range,
     /// The Unix second of the check. In a replay, what is stored after it has not happened yet.
     pub now: i64,
-    /// The most points that answering may read or compute.
-    pub max_points: usize,
+    pub budget: &'q Budget,
 }
 
 impl<'q> Request<'q> {
-    /// A request made as `range` ends, with no bound on points.
-    pub fn new(query: &'q Query, range: Range) -> Self {
-        Request { query, range, now: range.end, max_points: usize::MAX }
+    /// A request made as `range` ends.
+    pub fn new(query: &'q Query, range: Range, budget: &'q Budget) -> Self {
+        Request { query, range, now: range.end, budget }
     }
 }
 
@@ -59,8 +58,8 @@ pub struct Range {
 pub enum SourceError {
     /// The cause, in words for the user.
     Failed(String),
-    /// Answering would take more points than this, the request's bound.
-    TooManyPoints(usize),
+    /// Answering would go over the [`Budget`], which has this many steps.
+    OverBudget(usize),
 }
 
 impl SourceError {
@@ -82,7 +81,7 @@ impl From<SourceError> for Fault {
     fn from(error: SourceError) -> Self {
         match error {
             SourceError::Failed(cause) => Fault::Described(cause.into()),
-            SourceError::TooManyPoints(max) => Fault::Limit(Limit::Steps, max),
+            SourceError::OverBudget(max) => Fault::Limit(Limit::Steps, max),
         }
     }
 }

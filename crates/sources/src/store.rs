@@ -54,7 +54,7 @@ impl Store {
     }
 
     fn answer(&self, request: &Request<'_>) -> Result<Vec<Series>, SourceError> {
-        let Request { query, range, now, max_points } = *request;
+        let Request { query, range, now, budget } = *request;
         let aggregator =
             Aggregator::across_series(&query.aggregator).map_err(SourceError::Failed)?;
         let sampler = Sampler::new(query).map_err(SourceError::Failed)?;
@@ -62,24 +62,23 @@ impl Store {
             return Err(SourceError::new("the range must end after it starts"));
         }
         let stored = self.metric(query.metric())?;
-        let groups = self.selections.groups(query, stored).map_err(SourceError::Failed)?;
+        let groups = self.selections.groups(query, stored, budget)?;
 
         let times = range.start.saturating_mul(1000)..=range.end.saturating_mul(1000);
         // A replay must not average or interpolate with points that a live check would have lacked.
         let horizon = now.max(range.end).saturating_mul(1000);
-        let mut budget = Budget { left: max_points, max: max_points };
         let mut answer = Vec::with_capacity(groups.len());
         let mut members = Vec::new();
         for group in groups.iter() {
             let margins = aggregator.fills_gaps && group.members.len() > 1;
             members.clear();
+            budget.spend(group.members.len())?;
             for &member in &group.members {
                 let all = &stored[member].samples;
                 let known = &all[..all.partition_point(|&(time, _)| time <= horizon)];
-                members.push(sampler.sample(known, &times, margins, &mut budget)?);
+                members.push(sampler.sample(known, &times, margins, budget)?);
             }
-            let samples =
-                aggregator.combine(&members, &times, query.rate.is_some(), &mut budget)?;
+            let samples = aggregator.combine(&members, &times, query.rate.is_some(), budget)?;
             if !samples.is_empty() {
                 answer.push(Series { tags: group.tags.clone(), points: in_seconds(samples) });
             }
@@ -126,18 +125,4 @@ fn in_seconds(mut samples: Vec<Sample>) -> Vec<crate::Point> {
 fn within(samples: &[Sample], times: &RangeInclusive<i64>) -> std::ops::Range<usize> {
     let from = samples.partition_point(|(time, _)| time < times.start());
     from..from + samples[from..].partition_point(|(time, _)| time <= times.end())
-}
-
-/// The points that a query may still read or compute.
-#[derive(Debug)]
-struct Budget {
-    left: usize,
-    max: usize,
-}
-
-impl Budget {
-    fn spend(&mut self, points: usize) -> Result<(), SourceError> {
-        self.left = self.left.checked_sub(points).ok_or(SourceError::TooManyPoints(self.max))?;
-        Ok(())
-    }
 }

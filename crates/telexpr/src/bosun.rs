@@ -32,27 +32,30 @@ use crate::Compiler;
 
 /// What a [source](Compiler::source) is asked.
 #[derive(Clone, Copy, Debug)]
-pub struct Query<'q>(sources::Request<'q>);
+pub struct Query<'q> {
+    query: &'q sources::Query,
+    range: sources::Range,
+}
 
 impl<'q> Query<'q> {
     /// The OpenTSDB query as it was written, such as `sum:rate:net.bytes{host=*}`.
     pub fn text(&self) -> &'q str {
-        self.0.query.as_str()
+        self.query.as_str()
     }
 
     /// The metric that it reads.
     pub fn metric(&self) -> &'q str {
-        self.0.query.metric()
+        self.query.metric()
     }
 
     /// The tag keys that it groups by, sorted.
     pub fn keys(&self) -> Vec<&'q str> {
-        self.0.query.group_by()
+        self.query.group_by()
     }
 
     /// The Unix seconds wanted.
     pub fn seconds(&self) -> RangeInclusive<i64> {
-        self.0.range.start..=self.0.range.end
+        self.range.start..=self.range.end
     }
 }
 
@@ -77,7 +80,8 @@ struct Supplied<F>(F);
 
 impl<F: Fn(Query<'_>) -> Answer + Send + Sync> sources::Source for Supplied<F> {
     fn query(&self, request: &sources::Request<'_>) -> Result<Vec<sources::Series>, SourceError> {
-        let series = self.0(Query(*request)).map_err(SourceError::new)?;
+        let sources::Request { query, range, .. } = *request;
+        let series = self.0(Query { query, range }).map_err(SourceError::new)?;
         Ok(series.into_iter().map(|series| series.0).collect())
     }
 }

@@ -182,7 +182,7 @@ impl Program {
     pub fn warnings(&self) -> impl Iterator<Item = Warning<'_>> {
         let warnings =
             self.core().diagnostics().iter().filter(|it| it.severity == Severity::Warning);
-        warnings.map(|diagnostic| Warning { diagnostic, source: self.source() })
+        warnings.map(|diagnostic| Warning { diagnostic, source: self.core().source() })
     }
 
     /// The bytecode, for people to read. Its form may change in any release.
@@ -194,16 +194,6 @@ impl Program {
     /// ```
     pub fn listing(&self) -> String {
         self.core().listing()
-    }
-
-    /// The text that was compiled.
-    pub fn source(&self) -> &str {
-        self.core().source()
-    }
-
-    /// The language of that text.
-    pub fn dialect(&self) -> Dialect {
-        self.0.dialect
     }
 }
 
@@ -227,6 +217,6 @@ fn passes<'a>(
 
 impl fmt::Debug for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Program").field(&self.dialect()).field(&self.source()).finish()
+        f.debug_tuple("Program").field(&self.0.dialect).field(&self.core().source()).finish()
     }
 }

@@ -166,7 +166,8 @@ impl Asker {
         evaluation: &Evaluation,
         arena: &Arena,
     ) -> Result<Arc<[Series]>, Fault> {
-        evaluation.receive(evaluation.sources.query(&self.0, range), arena)
+        let answer = evaluation.sources.query(&self.0, range, &evaluation.budget());
+        evaluation.receive(answer, arena)
     }
 
     /// The series in the range that the second and third arguments give.

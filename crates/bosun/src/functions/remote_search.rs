@@ -289,6 +289,7 @@ fn search_logs<'a>(
 ) -> Outcome<'a> {
     let (root, keys, filters) = (call.str(0)?, call.str(1)?, call.str(2)?);
     let range = evaluation.range(call, call.arguments().len() - 2)?;
-    let found = logstash::query(&evaluation.sources, root, keys, filters, &histogram, range);
+    let (sources, budget) = (&evaluation.sources, evaluation.budget());
+    let found = logstash::query(sources, root, keys, filters, &histogram, range, &budget);
     received(found, call, evaluation)
 }

@@ -68,12 +68,13 @@ impl Checker {
     ) -> Vec<Report> {
         self.latest = Some(now);
         let alerts = self.file.alerts.clone();
-        let sources = Arc::new(backends.check(Instant(now).unix(), self.file.limits[Limit::Steps]));
+        let sources = Arc::new(backends.check(Instant(now).unix()));
         let doubtful: Arc<[_]> = alerts.iter().map(|_| OnceLock::new()).collect();
         let mut room = self.file.limits[Limit::Keys].saturating_sub(self.groups());
         let reports = (0..alerts.len()).map(|position| {
             let scope = Scope { alerts: alerts.clone(), position, doubtful: doubtful.clone() };
-            let evaluation = Evaluation::start(Instant(now), sources.clone(), Some(scope));
+            let evaluation =
+                Evaluation::start(Instant(now), sources.clone(), Some(scope), &self.file.limits);
             let results = self.evaluate(&alerts[position], &evaluation, observer)?;
             let verdicts = self
                 .judge(position, now, results, &mut room)

@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use ahash::{AHashMap, AHashSet};
-use telexpr_core::{Diagnostic, Limit, Limits, Span};
+use telexpr_core::{Diagnostic, Fault, Limit, Limits, Span};
 use telexpr_library::language::Options;
 
 use super::lookup::{Regexes, Squelch};
@@ -57,7 +57,7 @@ impl Definitions {
         alert.condition(test).ok_or_else(|| format!("`{}` has no `{name}`", alert.name()))?;
         self.depth.update(|depth| depth.max(self.depths[position] + 1));
         if self.depth.get() > limits[Limit::Nesting] {
-            return Err(Limit::Nesting.refusal(limits[Limit::Nesting]));
+            return Err(Fault::Limit(Limit::Nesting, limits[Limit::Nesting]).to_string());
         }
         Ok(test)
     }

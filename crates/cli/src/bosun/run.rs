@@ -102,6 +102,9 @@ pub(crate) fn run(flags: &Run) -> Result<Status> {
         return Ok(complaints.close());
     };
     let names: Vec<String> = checker.alerts().iter().map(|alert| alert.name().into()).collect();
+    if names.is_empty() {
+        terminal::note("the file has no `alert`, so it prints nothing");
+    }
     let mut running = Running {
         reporter: Reporter::new(flags, &names)?,
         alerts: names.into_iter().map(|name| Account { name, ..Account::default() }).collect(),
@@ -153,7 +156,7 @@ impl Running<'_> {
         let instants = std::iter::successors(Some(from), |now| now.checked_add(every));
         for now in instants.take_while(|&now| now <= to) {
             self.check(now, MOST_ERRORS);
-            self.reporter.flush_if_full()?;
+            self.reporter.check()?;
             if self.must_stop() {
                 // Without a checkpoint, the replay can simply be repeated.
                 return self.reporter.flush();

@@ -90,7 +90,7 @@ impl Consumer for Running {
 
     #[inline]
     fn take<'a>(&mut self, event: &formats::Event<'a>, slots: &'a [Value<'a>]) -> Result<Flow> {
-        self.reporter.flush_if_full()?;
+        self.reporter.check()?;
         Ok(match event {
             formats::Event::Message(message) => {
                 self.complaints.messages += 1;

@@ -17,6 +17,7 @@ const PLAIN: &str = "";
 pub(super) struct Table {
     has_colour: bool,
     longest_rule: usize,
+    longest_level: usize,
     /// Empty until the heading is printed.
     widths: Vec<usize>,
 }
@@ -25,9 +26,10 @@ pub(super) struct Table {
 type Cell = (&'static str, String, &'static str);
 
 impl Table {
-    pub(super) fn new(rules: &[String], has_colour: bool) -> Self {
+    pub(super) fn new(rules: &[String], highest: Level, has_colour: bool) -> Self {
         let longest_rule = rules.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-        Table { has_colour, longest_rule: longest_rule.min(WIDEST), widths: Vec::new() }
+        let (longest_rule, longest_level) = (longest_rule.min(WIDEST), highest.name().len());
+        Table { has_colour, longest_rule, longest_level, widths: Vec::new() }
     }
 
     pub(super) fn event(&mut self, event: &Event<'_>, out: &mut Vec<u8>, arena: &Arena) {
@@ -41,8 +43,8 @@ impl Table {
             ("TIME", event.time.map_or("-".into(), |time| text(Value::Time(time), arena)), PLAIN),
             ("RULE", format!("{:1$}", event.rule, self.longest_rule), PLAIN),
             ("KEY", pairs(event.key, arena), PLAIN),
-            ("LEVEL", event.level.to_string(), colour(event.level)),
-            ("WAS", format!("{:4}", event.previous), PLAIN),
+            ("LEVEL", format!("{:1$}", event.level, self.longest_level), colour(event.level)),
+            ("WAS", format!("{:1$}", event.previous, self.longest_level), PLAIN),
             ("DETAILS", details, PLAIN),
         ];
         self.print(&cells, out);

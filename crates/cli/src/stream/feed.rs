@@ -2,7 +2,8 @@
 //!
 //! Workers take turns at cutting the next block. While it has the turn, a worker queues the place
 //! where its result will arrive, so the queue is in the order of the input however long each parse
-//! takes. The queue is short, which bounds memory.
+//! takes. The queue is short, and a block that could make a large batch is left to the consumer's
+//! own thread, which bounds memory.
 
 use std::fs::File;
 use std::io;
@@ -71,7 +72,7 @@ fn feed_files(
     let threads = threads.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
     match (threads, sink.consumer.heartbeat()) {
         (1, None) => feed_alone(&mut inputs, &mut parser, usize::MAX, &mut sink),
-        _ => feed_together(inputs, threads.min(MOST_WORKERS), &mut sink),
+        _ => feed_together(inputs, &mut parser, threads.min(MOST_WORKERS), &mut sink),
     }
 }
 
@@ -186,13 +187,10 @@ fn feed_alone(
         && let Some(piece) = inputs.next()
     {
         let flow = sink.consume(piece, |block, consumer| {
-            let stopped = parser.each(&block, |event, slots| match consumer.take(&event, slots) {
-                Ok(Flow::Continue(())) => Ok(()),
-                stop => Err(stop),
-            });
+            let flow = parse_into(consumer, parser, &block);
             bytes = bytes.saturating_sub(block.bytes().len());
             inputs.spare.push(block);
-            stopped.err().unwrap_or(Ok(Flow::Continue(())))
+            flow
         })?;
         if flow.is_break() {
             return Ok(flow);
@@ -201,15 +199,30 @@ fn feed_alone(
     Ok(Flow::Continue(()))
 }
 
+fn parse_into(consumer: &mut impl Consumer, parser: &mut Parser, block: &Block) -> Result<Flow> {
+    let stopped = parser.each(block, |event, slots| match consumer.take(&event, slots) {
+        Ok(Flow::Continue(())) => Ok(()),
+        stop => Err(stop),
+    });
+    stopped.err().unwrap_or(Ok(Flow::Continue(())))
+}
+
+/// What a worker makes of a block.
+enum Work {
+    Parsed(Batch),
+    Unparsed(Block),
+}
+
 /// What a worker needs during its turn.
 struct Turn {
     inputs: Inputs,
-    queue: SyncSender<Piece<Receiver<Batch>>>,
+    queue: SyncSender<Piece<Receiver<Work>>>,
     used: Receiver<Block>,
 }
 
 fn feed_together(
     inputs: Inputs,
+    parser: &mut Parser,
     workers: usize,
     sink: &mut Sink<'_, impl Consumer>,
 ) -> Result<Flow> {
@@ -228,7 +241,10 @@ fn feed_together(
             Err(RecvTimeoutError::Disconnected) => return Ok(Flow::Continue(())),
             Err(RecvTimeoutError::Timeout) => sink.consumer.pause()?,
             Ok(piece) => sink.consume(piece, |parsed, consumer| {
-                let batch = parsed.recv().context("a parsing thread failed")?;
+                let batch = match parsed.recv().context("a parsing thread failed")? {
+                    Work::Parsed(batch) => batch,
+                    Work::Unparsed(block) => return parse_into(consumer, parser, &block),
+                };
                 for (event, slots) in batch.iter() {
                     if consumer.take(event, slots)?.is_break() {
                         return Ok(Flow::Break(()));
@@ -254,11 +270,17 @@ fn work(turn: &Mutex<Turn>, mut parser: Parser) -> Option<()> {
         match inputs.next()? {
             Piece::Start(name) => queue.send(Piece::Start(name)).ok()?,
             Piece::Unreadable(error) => queue.send(Piece::Unreadable(error)).ok()?,
-            Piece::Messages(block) => {
+            Piece::Messages(block) if parser.suits_batch(&block) => {
                 let (result, parsed) = mpsc::sync_channel(1);
                 queue.send(Piece::Messages(parsed)).ok()?;
                 drop(turn);
-                result.send(parser.batch(block)).ok()?;
+                result.send(Work::Parsed(parser.batch(block))).ok()?;
+            }
+            Piece::Messages(block) => {
+                // It keeps the turn until the consumer takes this, so huge blocks never pile up.
+                let (result, parsed) = mpsc::sync_channel(0);
+                queue.send(Piece::Messages(parsed)).ok()?;
+                result.send(Work::Unparsed(block)).ok()?;
             }
         }
     }

@@ -36,7 +36,7 @@ impl Unseen {
         let is_sampled = self.messages < LISTED_IN_FULL || self.messages.is_multiple_of(251);
         if is_sampled && !self.wanted.is_empty() && self.names.len() < MOST_NAMES {
             let arena = Arena::default();
-            for &name in message.names(&arena).unwrap_or_default() {
+            for &name in message.names(&arena).unwrap_or_default().iter().take(MOST_NAMES) {
                 if name.len() < 200 && !self.names.contains(name) {
                     self.names.insert(name.to_owned());
                 }

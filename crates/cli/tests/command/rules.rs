@@ -6,8 +6,8 @@ use insta::assert_snapshot;
 
 use crate::harness::{Ran, telexpr};
 
-/// Runs the command on a rule file, whose path follows `words`.
-fn with_rules(words: &[&str], name: &str, rules: &str, input: &str) -> Ran {
+/// Runs the command on a source or rule file, whose path follows `words`.
+pub(crate) fn with_rules(words: &[&str], name: &str, rules: impl AsRef<[u8]>, input: &str) -> Ran {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
     fs::write(&path, rules).unwrap();

@@ -1,7 +1,5 @@
 //! Flags, sources and exit statuses.
 
-use std::fs;
-
 use insta::assert_snapshot;
 
 use crate::harness::telexpr;
@@ -49,28 +47,6 @@ fn a_refusal_names_its_limit_and_the_flag_raises_it() {
         "{refused}"
     );
     assert_eq!(telexpr(&["eval", "-n", "--limit", "nesting=300", &source], "").quiet(), "1\n");
-}
-
-#[test]
-fn a_source_file_may_be_saved_in_any_common_encoding() {
-    let source = "// für\r\nstrLength('é')\r\n";
-    let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
-        format!("{mark}{source}").encode_utf16().flat_map(bytes).collect()
-    };
-    let file = tempfile::NamedTempFile::new().unwrap();
-    for saved in [
-        format!("\u{feff}{source}").into_bytes(),
-        utf16("\u{feff}", u16::to_le_bytes),
-        utf16("\u{feff}", u16::to_be_bytes),
-        utf16("", u16::to_le_bytes),
-        source.chars().map(|latin| latin as u8).collect(),
-    ] {
-        fs::write(&file, saved).unwrap();
-        assert_eq!(
-            telexpr(&["eval", "-n", "-f", file.path().to_str().unwrap()], "").quiet(),
-            "2\n"
-        );
-    }
 }
 
 #[test]

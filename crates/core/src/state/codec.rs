@@ -258,6 +258,14 @@ impl Kept {
         if self.0.is_empty() { Ok(Value::Missing) } else { Decoder(&self.0).value(arena) }
     }
 
+    /// Keeps `value` at the expense of `arena`, and gives the one before.
+    #[inline]
+    pub fn replace<'a>(&mut self, value: Value<'_>, arena: &'a Arena) -> Outcome<'a> {
+        let before = self.get(arena)?;
+        arena.charge_for(value)?;
+        self.set(value).map(|()| before)
+    }
+
     pub fn save(&self, out: &mut Encoder<'_>) {
         out.bytes(&self.0);
     }

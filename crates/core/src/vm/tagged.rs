@@ -37,7 +37,9 @@ impl<'a> Context<'a> {
         self.calls.set(calls + 1);
         let mut frame =
             Tagged { context: self, cells: &mut [], arguments, captures: closure.captures };
-        let result = frame.run(function);
+        // What does not call back runs in this much stack, even in a build for debugging.
+        const SPARE_STACK: usize = 256 << 10;
+        let result = stacker::maybe_grow(SPARE_STACK, 8 * SPARE_STACK, || frame.run(function));
         self.calls.set(calls);
         result.map(Word::unpack).map_err(|(fault, pc)| {
             self.failed_at.update(|inner| inner.or(Some(pc)));

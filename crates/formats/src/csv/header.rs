@@ -65,7 +65,7 @@ impl Shape {
     }
 }
 
-fn is_data(text: &str) -> bool {
+pub(super) fn is_data(text: &str) -> bool {
     is_number(text) || is_gap(text) || number::truth(text).is_some() || order_clue(text).is_some()
 }
 

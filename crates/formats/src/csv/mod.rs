@@ -4,6 +4,7 @@
 
 pub(crate) mod cell;
 pub(crate) mod header;
+mod joined;
 pub(crate) mod scan;
 mod survey;
 mod table;
@@ -15,6 +16,7 @@ use crate::record::{record, series};
 use crate::time::field_time;
 use crate::{Cause, Decimal, FieldType, number};
 use cell::Readings;
+pub(crate) use joined::Lookout;
 use scan::{Cells, unquoted};
 pub(crate) use survey::Survey;
 use table::Declared;

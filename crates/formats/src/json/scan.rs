@@ -53,6 +53,7 @@ impl<'a> Scanner<'a> {
             b't' => self.word(at, b"true"),
             b'f' => self.word(at, b"false"),
             b'n' => self.word(at, b"null"),
+            b'N' | b'I' => flaw(at, "expected a value; JSON has no `NaN`, `Infinity` or `None`"),
             _ => flaw(at, "expected a value"),
         }
     }

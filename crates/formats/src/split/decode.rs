@@ -5,7 +5,7 @@
 
 use std::io::{self, Cursor, Read};
 
-use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
@@ -19,22 +19,30 @@ pub fn decode<'r>(source: Source<'r>, options: &Options) -> io::Result<Source<'r
     if start.starts_with(b"\x1f\x8b") {
         (start, source) = peek(Box::new(MultiGzDecoder::new(Cursor::new(start).chain(source))))?;
     }
-    let unmarked = match start[..] {
-        [b'P', b'K', 3] => return Err(unusable("a workbook or a zip archive; save it as CSV")),
-        [0x28, 0xb5, 0x2f] | [0xfd, b'7', b'z'] => {
+    let (encoding, mark) = match (&start[..], options.encoding) {
+        ([b'P', b'K', 3], _) => {
+            return Err(unusable("a workbook or a zip archive; save it as CSV"));
+        }
+        ([0x28, 0xb5, 0x2f] | [0xfd, b'7', b'z'], _) => {
             return Err(unusable("compressed, and not with gzip; unpack it first"));
         }
-        [1..0x80, 0, _] => UTF_16LE,
-        [0, 1..0x80, _] => UTF_16BE,
-        _ => UTF_8,
+        (start, Some(named)) => Encoding::for_bom(start).unwrap_or((named.0, 0)),
+        (start, None) => unicode_form(start),
     };
-    let (encoding, mark) = encoding_rs::Encoding::for_bom(&start)
-        .unwrap_or((options.encoding.map_or(unmarked, |encoding| encoding.0), 0));
     let mut source: Source<'r> = Box::new(Cursor::new(start.split_off(mark)).chain(source));
     if encoding != UTF_8 {
         source = Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(source));
     }
     Ok(Box::new(LineEnds { source, style: Style::Unknown { in_quotes: false } }))
+}
+
+/// The form of Unicode that text with this `start` is in, and the length of its byte-order mark.
+pub(crate) fn unicode_form(start: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(start).unwrap_or(match start {
+        [1..0x80, 0, ..] => (UTF_16LE, 0),
+        [0, 1..0x80, ..] => (UTF_16BE, 0),
+        _ => (UTF_8, 0),
+    })
 }
 
 fn peek(mut source: Source<'_>) -> io::Result<(Vec<u8>, Source<'_>)> {

@@ -70,7 +70,9 @@ impl Skip {
 impl Document {
     pub(super) fn frame(&mut self, plan: &Plan, window: Window<'_>, cuts: &mut Cuts) {
         while let Some(&byte) = window.bytes.get(cuts.framed) {
-            if let Some(skip) = &mut self.skip {
+            if cuts.is_full() {
+                return;
+            } else if let Some(skip) = &mut self.skip {
                 let rest = &window.bytes[cuts.framed..];
                 let length = rest.iter().position(|&byte| skip.stops_at(byte));
                 cuts.mark(cuts.framed + length.unwrap_or(rest.len()), Kind::Skipped);

@@ -20,6 +20,7 @@ const SEARCH_SPAN: usize = 8 << 10;
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Halt {
     NeedsInput,
+    FullBlock,
     /// What was taken for a table was the details of an export, and its header comes next.
     NewTable,
 }
@@ -39,6 +40,9 @@ impl Lines {
         cuts: &mut Cuts,
     ) -> Result<(), Halt> {
         while cuts.finish_refused_line(window) && cuts.framed < window.complete {
+            if cuts.is_full() && !matches!(self, Lines::Rows(rows) if rows.survey.is_waiting()) {
+                return Err(Halt::FullBlock);
+            }
             cuts.framed = self.next_to_examine(window, cuts.framed);
             if cuts.framed < window.complete {
                 self.examine(plan, window, cuts)?;
@@ -129,7 +133,7 @@ impl Lines {
         };
         cuts.wasted += reach as u64;
         if reach > plan.max_message() {
-            let refusal = Limit::Message.refusal(plan.max_message());
+            let refusal = Cause::over(Limit::Message, &plan.options.limits);
             let cause = Cause::malformed(format_args!("a quote is not closed, or is {refusal}"));
             cuts.mark(window.after_line(first_end), Kind::Refused(cause));
         }

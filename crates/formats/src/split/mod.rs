@@ -31,6 +31,10 @@ use rows::Rows;
 /// How much is read at once: little enough to be parsed while it is still in the cache.
 const READ_SIZE: usize = 256 << 10;
 
+/// A message that fails at the size limit lets all that was held behind it be framed at once, and
+/// a mark can be far larger than the bytes that it covers.
+const MOST_MARKS: usize = 64 << 10;
+
 /// Whole messages, and all that is needed to parse them. Refilling one reuses its memory.
 #[derive(Debug, Default)]
 pub struct Block {
@@ -120,6 +124,11 @@ impl Cuts {
         self.framed = end;
     }
 
+    /// Whether to hand a block over before framing more.
+    fn is_full(&self) -> bool {
+        self.marks.len() >= MOST_MARKS
+    }
+
     /// Refuses everything up to the end of the line that `end` is in, which may be yet to come.
     fn refuse_line(&mut self, end: usize, cause: Cause) {
         self.mark(end, Kind::Refused(cause));
@@ -164,6 +173,8 @@ pub struct Splitter<'r> {
     filled: usize,
     complete: usize,
     is_ended: bool,
+    /// Whether framing stopped at a full block, and not for want of input.
+    is_behind: bool,
     /// What ended the input, to be reported after the messages before it.
     failure: Option<io::Error>,
     framer: Framer,
@@ -183,6 +194,7 @@ impl<'r> Splitter<'r> {
             filled: 0,
             complete: 0,
             is_ended: false,
+            is_behind: false,
             failure: None,
             framer: Framer::Undetected,
             cuts: Cuts::default(),
@@ -197,21 +209,16 @@ impl<'r> Splitter<'r> {
     /// It returns as soon as one read has brought a whole message, so a block ends wherever the
     /// input pauses: flush output after each. An error means that the input is of no further use.
     pub fn next_block(&mut self, block: &mut Block) -> io::Result<bool> {
-        let mut examined = self.filled;
-        while !self.is_ended {
-            let count = self.read();
-            // Each look at an unfinished message starts from its beginning. While a huge one
-            // arrives in whole pages, as from a full pipe, look only each time it has grown a lot.
-            let is_flowing = count > 0 && count.is_multiple_of(4096) && examined > READ_SIZE;
-            if is_flowing && self.filled - examined < examined / 4 {
-                continue;
+        while self.is_behind || !self.is_ended {
+            if !mem::take(&mut self.is_behind) {
+                self.read_more();
             }
-            examined = self.filled;
             if let Err(error) = self.frame() {
                 (self.failure, self.is_ended) = (Some(error), true);
             }
             let has_news = self.cuts.framed > 0 || !self.cuts.marks.is_empty();
             if has_news && (self.is_ended || !self.survey().is_some_and(Survey::is_waiting)) {
+                self.is_behind = self.cuts.is_full();
                 self.hand_over(block);
                 return Ok(true);
             }
@@ -222,6 +229,19 @@ impl<'r> Splitter<'r> {
     /// The format, once it is known.
     pub fn format(&self) -> Option<Format> {
         self.format
+    }
+
+    /// Each look at an unfinished message starts from its beginning. So while a huge one arrives
+    /// in whole pages, as from a full pipe, this reads on until it has grown a lot.
+    fn read_more(&mut self) {
+        let examined = self.filled;
+        loop {
+            let count = self.read();
+            let is_flowing = count > 0 && count.is_multiple_of(4096) && examined > READ_SIZE;
+            if !is_flowing || self.filled - examined >= examined / 4 {
+                return;
+            }
+        }
     }
 
     fn read(&mut self) -> usize {

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use memchr::memmem::Finder;
 use telexpr_core::Limit;
 
 use super::decode::repair;
@@ -11,7 +10,7 @@ use super::{Cuts, Kind, Window};
 use crate::Cause;
 use crate::csv::header::starts_with_time_name;
 use crate::csv::scan::Cells;
-use crate::csv::{Survey, Table, starts_influx_table};
+use crate::csv::{Lookout, Survey, Table, starts_influx_table};
 use crate::error::{Scanned, flaw};
 use crate::plan::Plan;
 use crate::search::{Extent, line_end};
@@ -25,8 +24,7 @@ pub(super) struct Rows {
     table: Option<Arc<Table>>,
     pub(super) delimiter: u8,
     is_stored: bool,
-    /// A newline and the name of the time column, if that comes first. Joined files start so.
-    next_header: Option<Finder<'static>>,
+    lookout: Option<Lookout>,
     is_influx: bool,
     lines_in_doubt: usize,
     cells: Cells,
@@ -40,18 +38,13 @@ impl Rows {
         is_stored: bool,
         is_provisional: bool,
     ) -> Self {
-        let first_name =
-            table.names_row().as_bytes().split_inclusive(|&byte| byte == table.delimiter).next();
-        let next_header = first_name
-            .filter(|_| table.time == Some(0))
-            .map(|name| Finder::new(&[b"\n", name].concat()).into_owned());
         Rows {
             survey: Survey::new(plan, &table, is_stored),
             lines_in_doubt: if is_provisional && table.time.is_none() { PREAMBLE_LINES } else { 0 },
             delimiter: table.delimiter,
+            lookout: Lookout::new(&table),
             table: Some(table),
             is_stored,
-            next_header,
             ..Rows::default()
         }
     }
@@ -66,11 +59,7 @@ impl Rows {
 
     /// How much of `lines` can hold no header.
     pub(super) fn uneventful(&self, lines: &[u8]) -> usize {
-        match &self.next_header {
-            Some(header) if lines.starts_with(&header.needle()[1..]) => 0,
-            Some(header) => header.find(lines).map_or(lines.len(), |newline| newline + 1),
-            None => lines.len(),
-        }
+        self.lookout.as_ref().and_then(|lookout| lookout.find(lines)).unwrap_or(lines.len())
     }
 
     /// Frames the `line` at `cuts.framed` if it is not a row, and returns whether it was that.
@@ -81,18 +70,12 @@ impl Rows {
         window: Window<'_>,
         cuts: &mut Cuts,
     ) -> Result<bool, Halt> {
-        let is_header = || starts_with_time_name(plan, &String::from_utf8_lossy(line));
-        if self.lines_in_doubt > 0 && is_header() {
+        if self.lines_in_doubt > 0 && starts_with_time_name(plan, &String::from_utf8_lossy(line)) {
             return Err(Halt::NewTable);
         }
-        let starts_table = match (&self.next_header, &self.table) {
-            (Some(header), table) if line.starts_with(&header.needle()[1..]) => {
-                let is_same = |table: &Arc<Table>| {
-                    table.names_row().as_bytes().trim_ascii_end() == line.trim_ascii_end()
-                };
-                !table.as_ref().is_some_and(is_same) && is_header()
-            }
-            _ => self.is_influx && starts_influx_table(line),
+        let starts_table = match &self.lookout {
+            Some(lookout) => lookout.is_other_header(plan, line),
+            None => self.is_influx && starts_influx_table(line),
         };
         if starts_table {
             self.header(plan, window, cuts).ok_or(Halt::NeedsInput)?;
@@ -124,6 +107,12 @@ impl Rows {
         self.lines_in_doubt = 0;
     }
 
+    /// Rows are skipped until the next header, even one that has come before.
+    fn lose_table(&mut self) {
+        self.table = None;
+        self.lookout.iter_mut().for_each(Lookout::forget_header);
+    }
+
     /// Takes the annotations and the names of a new table. `None` asks for more input.
     fn header(&mut self, plan: &Plan, window: Window<'_>, cuts: &mut Cuts) -> Option<()> {
         let (bytes, is_all) = window.up_to(cuts.framed, plan.max_message());
@@ -135,6 +124,7 @@ impl Rows {
                 start = end + 1;
                 continue;
             }
+            let row = row.strip_prefix("\u{feff}".as_bytes()).unwrap_or(row);
             rows.push(repair(row.strip_suffix(b"\r").unwrap_or(row), &plan.options));
             if !row.starts_with(b"#") || end == bytes.len() {
                 break end;
@@ -148,7 +138,7 @@ impl Rows {
         });
         let end = cuts.framed + end;
         if end - cuts.framed > plan.max_message() {
-            self.table = None;
+            self.lose_table();
             cuts.refuse_line(end, Cause::over(Limit::Message, &plan.options.limits));
             return Some(());
         }
@@ -156,12 +146,13 @@ impl Rows {
             Ok(table) => {
                 if !self.is_influx {
                     self.survey = Survey::new(plan, &table, self.is_stored);
+                    self.lookout = Lookout::new(&table);
                 }
                 let follows_table = self.table.is_some();
                 Kind::Header { table: self.table.insert(table.into()).clone(), follows_table }
             }
             Err(cause) => {
-                self.table = None;
+                self.lose_table();
                 Kind::Refused(cause)
             }
         };

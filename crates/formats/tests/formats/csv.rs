@@ -113,6 +113,20 @@ fn joined_files_keep_their_own_columns() {
     let input =
         "time,a,b\n1,1.5,2\n2,3,4\ntime,b,a\n3,6,5\ntime,a,c,b\n4,7,0,8\n5,7,0,8\n6,7,0,8\n";
     assert_eq!(values(input, &["a", "b"]), ["1.5 2", "3 4", "5 6", "7 8", "7 8", "7 8"]);
+    for input in [
+        "a,b\n1,2\n3,4\nb,a\n6,5\n",
+        "a,b,c\n1,2,0\n3,4,0\nc,b,d,a\n0,6,0,5\n",
+        "a,time,b\n1,0,2\n3,0,4\n\"b\",\"time\",\"a\"\n6,0,5\n",
+        "\u{feff}time,a,b\r\n0,1,2\r\n\u{feff}time,a,b\r\n0,3,4\r\n\u{feff}b,a,time\r\n6,5,0\r\n",
+    ] {
+        assert_eq!(values(input, &["a", "b"]), ["1 2", "3 4", "5 6"], "{input}");
+    }
+}
+
+#[test]
+fn a_row_that_holds_a_name_is_no_header() {
+    assert_eq!(values("time,kind\n,time\n1,kind\n", &["kind"]), ["\"time\"", "\"kind\""]);
+    assert_eq!(values("id,kind\nkind,kind\nx,kind\n", &["id"]), ["\"kind\"", "\"x\""]);
 }
 
 #[test]

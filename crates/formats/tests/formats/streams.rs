@@ -94,3 +94,35 @@ fn a_damaged_archive_gives_its_whole_lines_and_then_fails() {
     let seen = transcript(&reader(&["a"], &Options::default()), &packed[..cut], (usize::MAX, true));
     assert!(seen.len() == 2 && seen[0] == "1: 1" && seen[1].starts_with("unusable"), "{seen:?}");
 }
+
+#[test]
+fn what_was_held_behind_a_broken_message_comes_in_small_blocks() {
+    const COUNT: usize = 300_000;
+    let reader = reader(&["a"], &limited(Limit::Message, 1 << 20));
+    let input = format!("[\n{{\"a\":[\n{}{{\"a\":1}}]", "{} ,\n".repeat(COUNT));
+    let (mut splitter, mut block) = (reader.split(input.as_bytes()).unwrap(), Block::default());
+    let mut sizes = Vec::new();
+    while splitter.next_block(&mut block).unwrap() {
+        let batch = reader.parser().batch(block);
+        sizes.push(batch.iter().len());
+        block = batch.into_block();
+    }
+    assert_eq!(sizes.iter().sum::<usize>(), 1 + COUNT + 1);
+    assert!(sizes.iter().all(|&size| size < 70_000), "{sizes:?}");
+}
+
+#[test]
+fn a_block_that_would_make_a_large_batch_is_told_apart() {
+    let suits = |width: usize, input: String| {
+        let names: Vec<_> = (0..width).map(|index| index.to_string()).collect();
+        let reader = reader(&names.iter().map(|it| &**it).collect::<Vec<_>>(), &Options::default());
+        let (mut splitter, mut block) = (reader.split(input.as_bytes()).unwrap(), Block::default());
+        let mut next = || {
+            splitter.next_block(&mut block).unwrap().then(|| reader.parser().suits_batch(&block))
+        };
+        std::iter::from_fn(&mut next).all(|suits| suits)
+    };
+    assert!(suits(100, "{}\n".repeat(2000)));
+    assert!(!suits(1000, "{}\n".repeat(2000)));
+    assert!(!suits(1, format!("{{\"0\":[{}0]}}\n", "0,".repeat(1 << 20))));
+}

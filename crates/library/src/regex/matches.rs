@@ -10,7 +10,7 @@ use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::util::primitives::NonMaxUsize;
 use telexpr_core::{Arena, Fault};
 
-use super::{Regex, table};
+use super::Regex;
 
 /// Up to this many bytes, even quadratic work is over at once.
 const UNMETERED_TEXT: usize = 1024;
@@ -39,10 +39,8 @@ impl<'r, 'a> Matches<'r, 'a> {
         let slots = arena.collect((0..slots).map(|_| Ok(None)))?;
         let metered =
             text.len() > UNMETERED_TEXT && regex.tree.properties().maximum_len().is_none();
-        let odometer = metered
-            .then(|| regex.odometer.get_or_init(|| table::lazy_dfa(&regex.tree, None, None)))
-            .and_then(Option::as_ref)
-            .map(|dfa| (dfa, dfa.create_cache()));
+        let odometer =
+            metered.then(|| regex.odometer()).flatten().map(|dfa| (dfa, dfa.create_cache()));
         Ok(Matches { regex, text, arena, slots, position: 0, last_end: None, odometer })
     }
 

@@ -6,7 +6,7 @@
 use std::mem;
 
 use regex_syntax::hir::{Capture, Class, ClassUnicode, Dot, Hir, Look, Repetition};
-use telexpr_core::{Limit, Limits};
+use telexpr_core::{Fault, Limit, Limits};
 
 use super::RegexError;
 
@@ -153,7 +153,11 @@ impl Parser<'_> {
 
     fn check(&self, limit: Limit, amount: usize, start: usize) -> Result<(), RegexError> {
         let max = self.limits[limit];
-        if amount > max { Err(self.error(start, limit.refusal(max))) } else { Ok(()) }
+        if amount > max {
+            Err(self.error(start, Fault::Limit(limit, max).to_string()))
+        } else {
+            Ok(())
+        }
     }
 
     fn push(&mut self, tree: Hir) {

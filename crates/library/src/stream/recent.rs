@@ -21,8 +21,7 @@ impl Memory for Prev {
     type Sample<'a> = Value<'a>;
 
     fn take<'a>(&mut self, value: Value<'a>, call: &Call<'_, 'a>) -> Outcome<'a> {
-        let last = self.last.get(call.arena())?;
-        self.last.set(value)?;
+        let last = self.last.replace(value, call.arena())?;
         Ok(if last == Value::Missing { call.get(1) } else { last })
     }
 }
@@ -37,8 +36,7 @@ impl Memory for Changed {
     type Sample<'a> = Value<'a>;
 
     fn take<'a>(&mut self, value: Value<'a>, call: &Call<'_, 'a>) -> Outcome<'a> {
-        let last = self.last.get(call.arena())?;
-        self.last.set(value)?;
+        let last = self.last.replace(value, call.arena())?;
         let same_number = || whole(value).is_some_and(|number| whole(last) == Some(number));
         Ok((last != Value::Missing && last != value && !same_number()).into())
     }

@@ -27,3 +27,7 @@ __all__ = [
     "run",
 ]
 __version__ = VERSION
+
+# Tracebacks and pickles name them as users import them, so a pickle outlives any move inside.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

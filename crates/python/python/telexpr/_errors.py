@@ -39,8 +39,3 @@ def warn(texts: Iterable[str], depth: int = 1) -> None:
     """Blames the user's line, which is `depth` calls above the caller."""
     for text in texts:
         warnings.warn(text, TelexprWarning, stacklevel=2 + depth)
-
-
-# Tracebacks and pickles name them as users import them.
-for _public in (Error, CompileError, EvalError, StateError, TelexprWarning):
-    _public.__module__ = "telexpr"

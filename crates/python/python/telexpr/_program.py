@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Mapping
 from datetime import datetime
+from functools import partial
 from typing import Any, Literal
 
 import pyarrow as pa
@@ -54,14 +55,6 @@ class Program:
         self._start(([], None), State())
 
     @property
-    def source(self) -> str:
-        return self._recipe[0]
-
-    @property
-    def dialect(self) -> str:
-        return self._recipe[1]
-
-    @property
     def fields(self) -> list[str]:
         """The fields that the expression mentions, in order."""
         return self._native.fields()
@@ -70,11 +63,6 @@ class Program:
     def warnings(self) -> list[str]:
         """What in the source is legal but doubtful."""
         return self._native.warnings()
-
-    @property
-    def is_stateful(self) -> bool:
-        """Whether a result can depend on earlier messages."""
-        return self._native.is_stateful()
 
     @property
     def state(self) -> State:
@@ -142,13 +130,15 @@ class Program:
         self._evaluator = self._native.start(*naming)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Program, self._recipe, self.state
+        source, dialect, settings = self._recipe
+        return partial(compile, **vars(settings)), (source, dialect), self.state
 
     def __setstate__(self, state: State) -> None:
         self.state = state
 
     def __repr__(self) -> str:
-        return f"telexpr.compile({self.source!r}, dialect={self.dialect!r})"
+        source, dialect, _ = self._recipe
+        return f"telexpr.compile({source!r}, dialect={dialect!r})"
 
 
 def _restore(evaluator: _native.Evaluator, state: State | None) -> None:

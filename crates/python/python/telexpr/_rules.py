@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -36,7 +37,7 @@ def load(
     `dialect` and `key` override those at the top of the file. The rest is as for `compile`.
     """
     if text is None:
-        text = Path(path).read_text(encoding="utf-8-sig")
+        text = _native.decode_rules(str(path), Path(path).read_bytes())
     settings = Settings.of(vars, tz, now, limits, metadata, geofences)
     return Rules(Path(path).name, text, dialect, None if key is None else key_names(key), settings)
 
@@ -65,7 +66,8 @@ class Rules:
         return self._native.start(time).needed(names)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Rules, self._recipe
+        name, text, dialect, key, settings = self._recipe
+        return partial(load, dialect=dialect, key=key, **vars(settings)), (name, text)
 
     def __repr__(self) -> str:
         return f"telexpr.load({self._recipe[0]!r})"

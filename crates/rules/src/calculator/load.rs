@@ -133,9 +133,9 @@ impl Reader<'_> {
 
     fn name(&mut self, section: Section<'_>) -> Result<usize, Diagnostic> {
         let node = given(section, "name");
-        self.name = match node {
-            Some(node) => node.text()?.into(),
-            None => self.loader.nameless(),
+        self.name = match node.map(Node::text).transpose()? {
+            None | Some("") => self.loader.nameless(),
+            Some(name) => name.into(),
         };
         self.loader.add_rule(&self.name, node.map_or(section.span, |node| node.span))
     }

@@ -135,7 +135,10 @@ impl Calculator {
         }
         let mark: Result<Mark, Failure> = if self.on_change {
             match expression.eval(Some(row), turn) {
-                Ok(value) => Ok(row.records.item(self.rule).compare(Kept::of(value)?)),
+                Ok(value) => {
+                    turn.arena.charge_for(value)?;
+                    Ok(row.records.item(self.rule).compare(Kept::of(value)?))
+                }
                 Err(failure) => Err(failure),
             }
         } else {

@@ -109,6 +109,7 @@ impl Tracker {
         shaping: &Shaping,
         arena: &Arena,
     ) -> Result<Option<Ended>, Fault> {
+        values.iter().try_for_each(|&value| arena.charge_for(value))?;
         let has_restarted = self.clock.advance(time);
         if has_restarted {
             arena.notify(RESTARTED);

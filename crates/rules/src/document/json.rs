@@ -8,6 +8,7 @@ use std::fmt;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use telexpr_core::{Diagnostic, Span};
+use telexpr_library::syntax::look_alike;
 
 use super::{Entry, Item, Node};
 
@@ -17,7 +18,16 @@ pub(crate) fn parse(text: &str) -> Result<Node, Diagnostic> {
     let whole = serde_json::from_str(text).map_err(|error| {
         let lines = text.split_inclusive('\n').take(error.line().saturating_sub(1));
         let at = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
-        refusal(Span::new(at, at + 1), &error)
+        let at = text.floor_char_boundary(at);
+        let span = Span::new(at, text.ceil_char_boundary(at + 1));
+        let error = refusal(span, &error);
+        match span.text(text) {
+            "/" | "#" => error.hint("JSON has no comments"),
+            "}" | "]" if text[..at].trim_end().ends_with(',') => {
+                error.hint("JSON allows no comma before this")
+            }
+            _ => look_alike(text, span).unwrap_or(error),
+        }
     })?;
     node(whole, text, DEEPEST)
 }

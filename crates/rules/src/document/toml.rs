@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use telexpr_core::{Diagnostic, Span};
+use telexpr_library::syntax::look_alike;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -12,14 +13,13 @@ pub(crate) fn parse(text: &str) -> Result<Node, Diagnostic> {
     let table = DeTable::parse(text).map_err(|error| {
         let span = span(error.span().unwrap_or_default());
         let error = Diagnostic::error(span, format!("bad TOML: {}", error.message()));
-        match text[..text.floor_char_boundary(span.end as usize)].lines().last() {
-            Some(line) if line.contains(['“', '”', '‘', '’']) => {
-                error.help("curly quotes do not quote; type straight ones")
-            }
-            Some(line) if line.matches(['"', '\'']).count() > 1 => {
+        let before = &text[..text.floor_char_boundary(span.end as usize)];
+        let line = Span::new(before.rfind('\n').map_or(0, |end| end + 1), before.len());
+        match line.text(text).matches(['"', '\'']).count() {
+            0 | 1 => look_alike(text, line).unwrap_or(error),
+            _ => look_alike(text, span).unwrap_or_else(|| {
                 error.help("an expression with quotes in it fits between `'''` and `'''`")
-            }
-            _ => error,
+            }),
         }
     })?;
     Ok(Node { span: Span::default(), item: entries(table.get_ref())? })

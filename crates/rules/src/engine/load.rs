@@ -196,6 +196,9 @@ impl<'f> Loader<'f> {
 
     /// Adds a rule, and gives its position. Checkpoints know it by its name, so no other has that.
     pub(crate) fn add_rule(&mut self, name: &str, span: Span) -> Result<usize, Diagnostic> {
+        if name.trim().is_empty() {
+            return Err(Diagnostic::error(span, "the name of a rule cannot be empty"));
+        }
         if let Some(first) = self.places.insert(name.into(), span) {
             return Err(Diagnostic::error(span, format!("two rules are named `{name}`"))
                 .label(first, "the first is here"));

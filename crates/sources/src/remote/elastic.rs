@@ -45,7 +45,7 @@ pub fn query(
     let (version, time_field) = (check.elastic_version(), indexer.time_field());
     let query = vec![during(time_field, range, version)?, filter.to_json(version)];
     let search = Search {
-        keys: Key::list(self::keys(keys).map(|field| (field, None)))?,
+        keys: Key::list(self::keys(keys))?,
         query: nest(&["bool", "must"], query.into()),
         time_field,
         histogram,

@@ -7,7 +7,7 @@ use serde::de::IgnoredAny;
 
 use super::elastic::{self, Histogram, Key, Search, Version, during, nest};
 use super::{Backend, Call, Method, decode, instant};
-use crate::{Check, Range, Series, SourceError};
+use crate::{Budget, Check, Range, Series, SourceError};
 
 const TIME_FIELD: &str = "@timestamp";
 
@@ -29,6 +29,7 @@ pub fn query(
     filters: &str,
     histogram: &Histogram<'_>,
     range: Range,
+    budget: &Budget,
 ) -> Result<Vec<Series>, SourceError> {
     if let Some((entry, _)) = entries(filters).find(|(_, pattern)| pattern.is_none()) {
         return Err(SourceError::new(format_args!("the filter `{entry}` is not `field:regex`")));
@@ -40,8 +41,12 @@ pub fn query(
     if !regexps.is_empty() {
         query["filtered"]["filter"] = nest(&["and", "filters"], regexps.into());
     }
+    let (patterns, mut keys) = (entries(keys), Key::list(entries(keys).map(|(field, _)| field))?);
     // A field may hold several values, of which the server's filter needs only one to fit.
-    let keys = Key::list(entries(keys))?;
+    for (key, (field, pattern)) in keys.iter_mut().zip(patterns) {
+        let compile = |pattern| budget.regex(pattern, format_args!("key `{field}`"));
+        key.pattern = pattern.map(compile).transpose()?;
+    }
     let search =
         Search { keys, query, time_field: TIME_FIELD, histogram, range, version: Version::V1 };
     search.run(check, &indices(check, root, range)?)

@@ -33,8 +33,11 @@ pub struct OpenTsdb {
 
 impl Source for OpenTsdb {
     fn query(&self, request: &Request<'_>) -> Result<Vec<Series>, SourceError> {
-        self.series(request.query, request.range)
-            .map_err(|cause| self.failure(request.query.as_str(), &cause))
+        let Request { query, range, budget, .. } = *request;
+        // What an old server cannot match is matched here, in its reply.
+        let filters = if self.version == Version::V2_1 { &query.filters[..] } else { &[] };
+        let sieve = Sieve::new(filters, budget)?;
+        self.series(query, range, &sieve).map_err(|cause| self.failure(query.as_str(), &cause))
     }
 
     fn tag_values(&self, key: &str) -> Result<Vec<String>, SourceError> {
@@ -48,9 +51,12 @@ impl OpenTsdb {
         Backend::OpenTsdb.failure(&*self.server, query, cause)
     }
 
-    fn series(&self, query: &Query, range: Range) -> Result<Vec<Series>, String> {
-        // What an old server cannot match is matched here, in its reply.
-        let sieve = Sieve::new(if self.version == Version::V2_1 { &query.filters } else { &[] })?;
+    fn series(
+        &self,
+        query: &Query,
+        range: Range,
+        sieve: &Sieve<'_>,
+    ) -> Result<Vec<Series>, String> {
         let queries = [subquery(query, self.version)?];
         let body = json!({ "start": range.start, "end": range.end, "queries": queries });
         let reply = self.server.send(&Call::new(Method::Post, &["api", "query"]).body(&body))?;
@@ -175,9 +181,6 @@ mod tests {
     #[test]
     fn the_values_of_a_tag_are_looked_up() {
         let source = OpenTsdb { server: Arc::new(Lookups), version: Version::V2_2 };
-        assert_eq!(
-            *crate::Backends::new(source).check(0, 0).tag_values("host").unwrap(),
-            ["a", "b"]
-        );
+        assert_eq!(*crate::Backends::new(source).check(0).tag_values("host").unwrap(), ["a", "b"]);
     }
 }

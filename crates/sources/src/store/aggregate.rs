@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use super::{Budget, Sample, within};
-use crate::SourceError;
+use super::{Sample, within};
+use crate::{Budget, SourceError};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Function {
@@ -71,7 +71,7 @@ impl Aggregator {
         members: &[Cow<'_, [Sample]>],
         times: &RangeInclusive<i64>,
         holds: bool,
-        budget: &mut Budget,
+        budget: &Budget,
     ) -> Result<Vec<Sample>, SourceError> {
         if let [only] = members {
             return Ok(match self.function {
@@ -101,7 +101,7 @@ impl Aggregator {
         member: &[Sample],
         holds: bool,
         tallies: &mut [(i64, Tally)],
-        budget: &mut Budget,
+        budget: &Budget,
     ) -> Result<(), SourceError> {
         let (Some(first), Some(last)) = (member.first(), member.last()) else { return Ok(()) };
         let from = tallies.partition_point(|&(time, _)| time < first.0);

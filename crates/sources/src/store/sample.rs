@@ -7,9 +7,9 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::aggregate::Aggregator;
-use super::{Budget, Sample, within};
+use super::{Sample, within};
 use crate::query::Rate;
-use crate::{Query, SourceError};
+use crate::{Budget, Query, SourceError};
 
 const DAY: i64 = 86_400_000;
 const UNITS: [(&str, i64); 8] = [
@@ -42,7 +42,7 @@ impl Sampler {
         stored: &'s [Sample],
         times: &RangeInclusive<i64>,
         margins: bool,
-        budget: &mut Budget,
+        budget: &Budget,
     ) -> Result<Cow<'s, [Sample]>, SourceError> {
         if self.downsample.is_none() && self.rate.is_none() {
             let (inside, margin) = (within(stored, times), usize::from(margins));
@@ -91,7 +91,7 @@ impl Sampler {
     fn read(
         &self,
         bucket: Option<&[Sample]>,
-        budget: &mut Budget,
+        budget: &Budget,
     ) -> Result<Option<Sample>, SourceError> {
         let Some(bucket @ &[(time, value), ..]) = bucket else { return Ok(None) };
         budget.spend(bucket.len())?;

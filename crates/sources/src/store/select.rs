@@ -6,7 +6,7 @@ use ahash::AHashMap;
 
 use super::Stored;
 use crate::filter::Sieve;
-use crate::{Query, Tags};
+use crate::{Budget, Query, SourceError, Tags};
 
 /// How many series the remembered selections may list in all before they are forgotten.
 const MOST_REMEMBERED: usize = 10_000_000;
@@ -30,12 +30,17 @@ struct Remembered {
 
 impl Selections {
     /// The groups in the order of their text.
-    pub(super) fn groups(&self, query: &Query, stored: &[Stored]) -> Result<Arc<[Group]>, String> {
+    pub(super) fn groups(
+        &self,
+        query: &Query,
+        stored: &[Stored],
+        budget: &Budget,
+    ) -> Result<Arc<[Group]>, SourceError> {
         let mut remembered = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(groups) = remembered.by_query.get(query.as_str()) {
             return Ok(groups.clone());
         }
-        let groups: Arc<[Group]> = select(query, stored)?.into();
+        let groups: Arc<[Group]> = select(query, stored, budget)?.into();
         if remembered.size > MOST_REMEMBERED {
             *remembered = Remembered::default();
         }
@@ -46,8 +51,9 @@ impl Selections {
     }
 }
 
-fn select(query: &Query, stored: &[Stored]) -> Result<Vec<Group>, String> {
-    let sieve = Sieve::new(&query.filters)?;
+fn select(query: &Query, stored: &[Stored], budget: &Budget) -> Result<Vec<Group>, SourceError> {
+    let sieve = Sieve::new(&query.filters, budget)?;
+    budget.spend(stored.len().saturating_mul(sieve.cost()))?;
     let keys = query.group_by();
     let mut groups: AHashMap<Tags, Vec<usize>> = AHashMap::new();
     for (index, Stored { tags, .. }) in stored.iter().enumerate() {

@@ -1,6 +1,9 @@
 use proptest::prelude::*;
 
+use telexpr_core::{Limit, Limits};
+
 use super::*;
+use crate::Budget;
 use crate::{Point, Range};
 
 impl Store {
@@ -19,7 +22,10 @@ impl Store {
 }
 
 fn ask(store: &Store, query: &str, start: i64, end: i64) -> Result<Vec<Series>, SourceError> {
-    store.query(&Request { now: i64::MAX, ..Request::new(&query.parse()?, Range { start, end }) })
+    store.query(&Request {
+        now: i64::MAX,
+        ..Request::new(&query.parse()?, Range { start, end }, &Budget::default())
+    })
 }
 
 fn points(lines: &str, query: &str, start: i64, end: i64) -> Vec<Point> {
@@ -55,7 +61,8 @@ fn a_bucket_sees_past_the_range_but_not_past_now() {
     let store = Store::from_put_lines("put m 60 1\nput m 80 2\nput m 100 4").unwrap();
     let query = "sum:1m-sum:m".parse().unwrap();
     for (now, sum) in [(70, 1.0), (90, 3.0), (200, 7.0)] {
-        let request = Request { now, ..Request::new(&query, Range { start: 0, end: 70 }) };
+        let budget = &Budget::default();
+        let request = Request { query: &query, range: Range { start: 0, end: 70 }, now, budget };
         assert_eq!(store.query(&request).unwrap()[0].points, [(60, sum)]);
     }
 }
@@ -117,10 +124,11 @@ fn a_query_reads_its_range_and_not_the_month_around_it() {
         let query = query.parse().unwrap();
         let within = |seconds: i64| {
             let range = Range { start: 1_200_000, end: 1_200_000 + seconds };
-            store.query(&Request { query: &query, range, now: i64::MAX, max_points: 50 })
+            let budget = &Budget::new(&Limits::default().with_default(Limit::Steps, 50));
+            store.query(&Request { query: &query, range, now: i64::MAX, budget })
         };
         assert!(!within(300).unwrap().is_empty());
-        assert_eq!(within(3_000), Err(SourceError::TooManyPoints(50)));
+        assert_eq!(within(3_000), Err(SourceError::OverBudget(50)));
     }
 }
 

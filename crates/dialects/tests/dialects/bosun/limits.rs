@@ -94,3 +94,19 @@ fn alerts_that_call_one_another_twice_do_not_double() {
         assert!(RuleFile::load(&chain(201), &options()).unwrap_err().message.contains("`nesting`"));
     });
 }
+
+#[test]
+fn what_the_store_does_counts_over_all_the_queries_of_an_evaluation() {
+    let data =
+        (0..2_000).map(|at| format!("put m {} 3 a=b\n", 1577836800 - at)).collect::<String>();
+    let sum = |query: fn(usize) -> String, count| {
+        let terms: Vec<_> = (0..count).map(|at| format!("ungroup(len({}))", query(at))).collect();
+        result(&terms.join("+"), &[&data], within_steps(200_000))
+    };
+    let many_points = |at: usize| format!(r#"q("sum:1d-avg:m", "{}h", "")"#, 24 + at);
+    let large_regex = |at| format!(r#"q('''sum:m{{}}{{a=regexp(b|{at}\pL)}}''', "1s", "")"#);
+    for query in [many_points as fn(_) -> _, large_regex] {
+        assert!(sum(query, 2).is_ok());
+        assert!(sum(query, 200).unwrap_err().contains("`steps`"));
+    }
+}

@@ -58,7 +58,7 @@ def with_column(
     fields = [result if field.name == name else field for field in frame.schema]
     schema = StructType(fields if name in frame.columns else [*fields, result])
     step = _AddColumn(program, name, arrow_schema(schema), key, time, on_error)
-    if not program.is_stateful:
+    if not program._native.is_stateful():
         return in_place(frame, step, schema)
     return by_key(frame, key_names(key), Order.of(shape, time, tie_break), step, schema)
 
@@ -149,7 +149,7 @@ def _guess(program: telexpr.Program, rows: pa.Schema, time: str | None) -> DataT
     made_up = pa.table({field.name: _ones(field.type) for field in rows})
     kind = program.eval_table(made_up, time=time, on_error="null").type
     if pa.types.is_null(kind):
-        raise ValueError(f"cannot tell what {program.source!r} gives; say so with `type=`")
+        raise ValueError(f"cannot tell what {program!r} gives; say so with `type=`")
     return spark_schema(pa.schema([("result", kind)]), {})["result"].dataType
 
 

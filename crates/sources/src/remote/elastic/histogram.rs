@@ -1,7 +1,6 @@
 //! The aggregations of a search: `terms` for each key, around one `date_histogram`.
 
 use serde_json::{Value, json};
-use telexpr_core::Limits;
 use telexpr_library::regex::Regex;
 
 use super::{DATE_FORMAT, Search, Version, nest};
@@ -49,25 +48,17 @@ impl<'a> Histogram<'a> {
 pub(crate) struct Key<'a> {
     pub(super) field: &'a str,
     /// Values that do not match are left out.
-    pub(super) pattern: Option<Regex>,
+    pub(crate) pattern: Option<Regex>,
 }
 
 impl<'a> Key<'a> {
-    pub(crate) fn list(
-        keys: impl Iterator<Item = (&'a str, Option<&'a str>)>,
-    ) -> Result<Vec<Self>, SourceError> {
-        let key = |(at, (field, pattern)): (usize, (&'a str, Option<&str>))| {
-            if at == MOST_KEYS {
-                return Err(format!("a search takes at most {MOST_KEYS} keys"));
-            }
-            if field.is_empty() {
-                return Err(format!("key {} has no name", at + 1));
-            }
-            let pattern = pattern.map(|pattern| Regex::new(pattern, &Limits::default()));
-            let pattern = pattern.transpose().map_err(|error| format!("key `{field}`: {error}"))?;
-            Ok(Key { field, pattern })
+    pub(crate) fn list(fields: impl Iterator<Item = &'a str>) -> Result<Vec<Self>, SourceError> {
+        let key = |(at, field): (usize, &'a str)| match (at, field) {
+            (MOST_KEYS, _) => Err(format!("a search takes at most {MOST_KEYS} keys")),
+            (_, "") => Err(format!("key {} has no name", at + 1)),
+            _ => Ok(Key { field, pattern: None }),
         };
-        keys.enumerate().map(key).collect::<Result<_, _>>().map_err(SourceError::Failed)
+        fields.enumerate().map(key).collect::<Result<_, _>>().map_err(SourceError::Failed)
     }
 
     /// The name of its aggregation.
