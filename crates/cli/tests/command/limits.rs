@@ -167,6 +167,8 @@ fn what_state_copies_from_a_message_counts_as_memory() {
         frame: r#"{"selectors": [{"type": "expression", "expression": "1"}], "counters": [@]}"#,
         ..FLESPI[1]
     };
+    let keyed = Home { frame: "alert = [@]", ..TICK[1] };
+    let alert = |key| format!("{{ name = '{key}', key = '{key}', crit = 'FALSE' }}");
     let counter = |name| format!(r#"{{"name": "{name}", "type": "parameter", "parameter": "s"}}"#);
     assert_all_between(
         "memory",
@@ -175,6 +177,7 @@ fn what_state_copies_from_a_message_counts_as_memory() {
             (TICK, r#"changed("s") OR prev("s", '') == 'x'"#, long),
             (FLESPI, "previous('s') || previous('t')", long),
             (FLUX, "stream.changed(v: r.s) or stream.changed(v: r.s)", long),
+            (&[keyed], &["s", "t"].map(alert).join(","), long),
             (&[counters], &["a", "b"].map(counter).join(","), long),
         ],
     );

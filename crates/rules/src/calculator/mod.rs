@@ -48,8 +48,9 @@ impl Logic for Calculators {
     type Record = Tracker;
 
     fn take<'a>(&'a self, memory: &mut Memory<Tracker>, turn: &mut Turn<'a, '_>) {
-        let (slots, time) = (turn.slots, turn.time());
-        let row = memory.find(0, slots, time, |mut idle| self.close_all(&mut idle, false, turn));
+        let (slots, time, arena) = (turn.slots, turn.time(), turn.arena);
+        let row =
+            memory.find(0, slots, time, arena, |mut idle| self.close_all(&mut idle, false, turn));
         let taken = row.and_then(|mut row| {
             let time =
                 time.ok_or(Fault::Fixed("a calculator needs the time, and the message has none"))?;

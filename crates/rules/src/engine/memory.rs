@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use ahash::AHashMap;
-use telexpr_core::{Fault, Key, Value};
+use telexpr_core::{Arena, Fault, Key, Value};
 
 use super::Turn;
 use crate::KeyFields;
@@ -64,7 +64,7 @@ impl<R: Record> Memory<R> {
     pub(crate) fn row(&mut self, table: usize, turn: &Turn<'_, '_>) -> Result<Row<'_, R>, Fault> {
         match self.rows[table] {
             Some(row) => Ok(self.tables[table].row(row)),
-            None => self.find(table, turn.slots, turn.time(), |_| {}),
+            None => self.find(table, turn.slots, turn.time(), turn.arena, |_| {}),
         }
     }
 
@@ -76,13 +76,15 @@ impl<R: Record> Memory<R> {
         table: usize,
         slots: &[Value<'_>],
         time: Option<i64>,
+        arena: &Arena,
         farewell: impl FnMut(Row<'_, R>),
     ) -> Result<Row<'_, R>, Fault> {
         let (known, table) = (&mut self.rows[table], &mut self.tables[table]);
         let key = table.key_fields().read(slots, &mut self.key);
         let row = match known.take() {
             Some(row) if table.row(row).key == key => row,
-            _ => table.find(key, time, farewell)?,
+            // Each table may come to keep a copy of the key.
+            _ => arena.charge(key.len()).and_then(|()| table.find(key, time, farewell))?,
         };
         *known = Some(row);
         Ok(table.row(row))

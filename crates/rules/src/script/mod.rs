@@ -122,7 +122,8 @@ impl<'a> Work<'_, 'a, '_> {
     /// The row of the point's group.
     fn row<'m>(&self, memory: &'m mut Memory<Raised>) -> Result<Row<'m, Raised>, Fault> {
         let grouping = &self.stage.grouping;
-        memory.find(grouping.table, grouping.key_slots(self)?, self.turn.time(), |_| {})
+        let slots = grouping.key_slots(self)?;
+        memory.find(grouping.table, slots, self.turn.time(), self.turn.arena, |_| {})
     }
 
     /// A copy of the point, to be changed.
