@@ -42,7 +42,8 @@ pub(super) fn unguarded(cell: &str) -> &str {
 
 /// Whether `text` says "no value", if it stands among numbers.
 pub(super) fn is_gap(text: &str) -> bool {
-    const GAPS: [&str; 9] = ["NA", "N/A", "#N/A", "n.a.", "null", "None", "nil", "-", "\\N"];
+    const GAPS: [&str; 10] =
+        ["NA", "N/A", "#N/A", "n.a.", "null", "undefined", "None", "nil", "-", "\\N"];
     GAPS.iter().any(|gap| gap.eq_ignore_ascii_case(text))
 }
 

@@ -32,6 +32,8 @@ struct Shape {
     data: usize,
     names_time: bool,
     starts_empty: bool,
+    /// Whether a space follows a delimiter, as in a sentence.
+    is_spaced: bool,
 }
 
 impl Shape {
@@ -44,7 +46,13 @@ impl Shape {
             data: cells.iter().filter(|cell| is_data(cell)).count(),
             names_time: cells.iter().any(|cell| plan.time_target(cell) != UNWANTED),
             starts_empty: cells.first().is_some_and(|cell| cell.is_empty()),
+            is_spaced: line.as_bytes().windows(2).any(|pair| pair == [delimiter, b' ']),
         }
+    }
+
+    /// Whether it may be a title that happens to have as many commas as the `header` below it.
+    fn is_sentence_above(self, header: Shape) -> bool {
+        self.is_spaced && !self.names_time && !header.is_spaced && header.data == 0
     }
 
     /// Beside a time field, numbers may be names: `time,1,2,3`.
@@ -95,9 +103,14 @@ pub(crate) fn find(plan: &Plan, lines: &[&str], is_final: bool) -> Option<Layout
     let views: Vec<_> = delimiters.iter().map(shapes).collect();
     let last_is_data = views.iter().any(|(_, shapes)| shapes.last().is_some_and(|s| s.data > 0));
 
+    let awaits_rows = |layout: Layout, shape: Shape| {
+        let last = Shape::of(plan, lines[lines.len() - 1], layout.delimiter);
+        layout.support == 1 && !last.names_time && shape.is_sentence_above(last)
+    };
     let candidates = views.iter().filter_map(|(delimiter, shapes)| best(shapes, *delimiter));
     let layout = match candidates.rev().max_by_key(|(layout, shape)| (layout.support, shape.width))
     {
+        Some((layout, shape)) if !is_final && awaits_rows(layout, shape) => return None,
         Some((layout, shape)) if is_final || !shape.is_sparse() || shape.names_time => layout,
         Some((layout, _)) if last_is_data && layout.support > 2 => layout,
         None if is_final || (last_is_data && lines.len() > 1) => first_line(lines, &views)?,
@@ -113,9 +126,12 @@ fn best(shapes: &[Shape], delimiter: u8) -> Option<(Layout, Shape)> {
         let support = below.iter().filter(|&&row| shape.admits(row)).count();
         let is_better = best.is_none_or(|(layout, above)| {
             let between = &shapes[layout.header + 1..header];
-            let is_title = above.is_sparse()
+            let is_padded_title = above.is_sparse()
                 && shape.filled > above.filled
                 && between.iter().all(|row| row.filled <= above.filled.max(2));
+            let is_sentence = above.is_sentence_above(shape)
+                && between.iter().all(|row| row.filled == 0)
+                && below.first().is_some_and(|row| row.data > 0);
             // Details of an export, above a table of two columns.
             let is_preamble = shape.names_time
                 && above.filled <= shape.filled
@@ -127,7 +143,7 @@ fn best(shapes: &[Shape], delimiter: u8) -> Option<(Layout, Shape)> {
             if above.names_time {
                 support > layout.support && !has_rows
             } else {
-                support > layout.support || is_title || is_preamble
+                support > layout.support || is_padded_title || is_sentence || is_preamble
             }
         });
         if support > 0 && is_better {

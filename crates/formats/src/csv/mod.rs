@@ -95,7 +95,8 @@ impl<'a> Row<'_, 'a> {
             (cell.as_bytes().first()?.to_ascii_lowercase(), *cell.as_bytes().last()?);
         if first.is_ascii_lowercase() {
             // Booleans, gaps and infinities start with these.
-            let may_be_more = matches!(first, b'f' | b'i' | b'n' | b't');
+            let may_be_more =
+                matches!((first, cell.len()), (b'f' | b'i' | b'n' | b't', _) | (b'u', 9));
             return (!may_be_more && last > b' ').then_some(Value::Str(cell));
         }
         number::float(cell).filter(|_| !self.table.facts.has_decimal_comma()).map(Value::Float)
@@ -169,7 +170,7 @@ impl<'a> Row<'_, 'a> {
     }
 
     fn inferred(self, plan: &Plan, index: usize, text: &'a str) -> Result<Value<'a>, Cause> {
-        let word = text.trim_ascii();
+        let word = text.trim();
         if let Some(number) = number::float(self.respelled(plan, index, word)?) {
             return Ok(Value::Float(number));
         }
@@ -194,10 +195,10 @@ impl<'a> Row<'_, 'a> {
     ) -> Result<Value<'a>, Cause> {
         match wanted {
             FieldType::Str => Ok(Value::Str(text)),
-            _ if cell::is_gap(text) => Ok(Value::Missing),
+            _ if cell::is_gap(text.trim()) => Ok(Value::Missing),
             _ => number::convert(
                 &self.table.columns[index].name,
-                self.respelled(plan, index, text)?,
+                self.respelled(plan, index, text.trim())?,
                 wanted,
             ),
         }

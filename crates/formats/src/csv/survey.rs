@@ -127,7 +127,7 @@ impl Survey {
 
     fn observe_kinds(&mut self, table: &Table, row: &str) {
         self.unknown_columns.retain_mut(|(index, first_gap)| {
-            let text = bare(self.cells.get(row, *index)).0.trim_ascii();
+            let text = bare(self.cells.get(row, *index)).0.trim();
             if is_gap(text) || non_finite(text).is_some() {
                 first_gap.get_or_insert(self.rows);
             } else if !text.is_empty() {
@@ -146,7 +146,7 @@ impl Survey {
     fn observe_numbers(&mut self, table: &Table, row: &str) {
         let (mut shows_point, mut shows_comma, mut assumes_point) = (false, false, false);
         for (index, spelling) in self.cells.iter(row).enumerate().take(table.columns.len()) {
-            let text = bare(spelling).0.trim_ascii();
+            let text = bare(spelling).0.trim();
             let Some(readings) = Readings::of(text).filter(|_| Some(index) != table.time) else {
                 continue;
             };

@@ -124,7 +124,7 @@ impl<'a> Cursor<'a> {
             return Some(Spelled { date, seconds: 0, nanos: 0, offset: None });
         }
         self.skip(b"Tt_:, ");
-        self.word(&["at "]);
+        self.word(&["at ", "@ "]);
         let (seconds, nanos) = self.clock()?;
         Some(Spelled { date, seconds, nanos, offset: self.offset()? })
     }

@@ -21,6 +21,7 @@ fn a_table_reads_the_same_however_it_was_saved() {
         CLEAN.replace('\n', "\r"),
         CLEAN.replace(',', "\t"),
         CLEAN.replace(',', " , "),
+        CLEAN.replace(",1", ",\u{a0}1"),
         CLEAN.replace('\n', ",\n"),
         CLEAN.replace('\n', "\n,,\n\n  \n"),
         CLEAN.replace("time", "Time").trim_end().to_owned(),
@@ -87,6 +88,15 @@ fn details_of_an_export_are_not_its_header() {
 }
 
 #[test]
+fn a_title_may_have_as_many_commas_as_the_header() {
+    for title in ["Site report, April\n", "Site report, April\n\n"] {
+        assert_eq!(values(format!("{title}host,v\nx,1\ny,2\n"), &["v"]), ["1", "2"]);
+    }
+    assert_eq!(values("host, v\nx,y\nz,w\n", &["v"]), ["\"y\"", "\"w\""]);
+    assert_eq!(values("host, v\nx,y\n", &["v"]), ["\"y\""]);
+}
+
+#[test]
 fn a_stream_cannot_foresee_its_header_but_finds_it() {
     let input = b"Device,Logger 7\nSerial,12345\n\ntime;v;w\n1;2,5;3\n";
     let rows = transcript(&reader(&["v"], &Options::default()), input, (3, false));
@@ -134,6 +144,7 @@ fn gaps_are_missing_among_numbers_and_words_among_text() {
     let input = "n,region,ok\nNA,NA,TRUE\nN/A,EU,False\nnull,,true\nNaN,None,\n2,Nan,NA\n";
     let rows = ["- \"NA\" true", "- \"EU\" false", "- - true", "NaN \"None\" -", "2 \"Nan\" -"];
     assert_eq!(values(input, &["n", "region", "ok"]), rows);
+    assert_eq!(values("time,v\n1,undefined\n2,3\n", &["v"]), ["-", "3"]);
 }
 
 #[test]

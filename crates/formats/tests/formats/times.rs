@@ -12,6 +12,7 @@ fn one_instant_has_many_spellings() {
         10.04.2014 00:04:00 | 10.4.14 0:04 | 10 April 2014 00:04 | 10-Apr-14 12:04 AM
         April 10th, 2014 at 12:04 a.m. | Apr 9, 2014, 11:04:00 PM GMT-1 | Thu, 10 Apr 2014 00:04:00 GMT
         Thu Apr 10 00:04:00 UTC 2014 | 10/Apr/2014:00:04:00 +0000 | 20140410T000400Z | 20140410000400
+        Apr 10, 2014 @ 00:04:00.000
         1397088240 | 1397088240.0 | 1397088240000 | 1397088240000000 | 1397088240000000000 | 1.39708824E+09";
     for text in spellings.split(['|', '\n']) {
         assert_eq!(parse_time(text, &Options::default()), Ok(NANOS), "{text}");
