@@ -12,6 +12,7 @@ use telexpr_core::{Diagnostic, Limit, Limits, Program, Schema, Severity};
 use telexpr_dialects::{self as dialects, Dialect};
 use telexpr_formats::{self as formats, with_plain_line_ends};
 use telexpr_library::language::Options;
+use telexpr_rules::Kind;
 
 use crate::flags::{CompileFlags, how_to_raise};
 use crate::{bosun, run, terminal};
@@ -103,12 +104,27 @@ impl Source {
         compiled.map_err(|error| self.refusal(error))
     }
 
-    /// A compile error, with word of any other dialect that would take the text.
+    /// A compile error, with word of what else the text may be.
     pub(crate) fn refusal(&self, mut error: Diagnostic) -> NotCompiled {
-        if let Some(other) = dialects::alternative(self.dialect, &self.text, &self.options) {
-            error = error.help(format!("this compiles as {other}: try `-d {other}`"));
-        }
+        error.help.extend(self.other_reading());
         NotCompiled::new(slice::from_ref(&error), &self.name, &self.text)
+    }
+
+    fn other_reading(&self) -> Option<String> {
+        if Path::new(&self.text).is_file() {
+            return Some(
+                "this names a file; give the expression first, or read it with `-f`".into(),
+            );
+        }
+        let holds_rules = match run::kind_of(Path::new(&self.name)) {
+            Some(Kind::Script) => Kind::is_script(&self.text, &self.options),
+            kind => kind.is_some(),
+        };
+        if holds_rules {
+            return Some("this is a file of rules, which `telexpr run` takes".into());
+        }
+        let other = dialects::alternative(self.dialect, &self.text, &self.options)?;
+        Some(format!("this compiles as {other}: try `-d {other}`"))
     }
 
     /// Compiles in order to run, and prints any warnings.

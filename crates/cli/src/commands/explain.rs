@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::io::{self, IsTerminal};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap::Args;
 use telexpr_core::{Arena, Failure, Passes, Program, Schema, Value};
 use telexpr_dialects::Dialect;
@@ -31,6 +31,7 @@ pub(crate) struct Explain {
 impl Explain {
     pub(crate) fn run(&self) -> Result<Status> {
         let flags = &self.expression;
+        ensure!(flags.stream.mqtt.publish.is_none(), "`explain` has nothing to `--publish`");
         let mut source = bosun::source(flags, &self.data)?;
         if source.dialect == Dialect::Bosun {
             return bosun::explain(&source, flags, &self.data);

@@ -42,7 +42,7 @@ pub(crate) struct MqttFlags {
 
     /// Also send each line of output to a topic, as in mqtt://localhost/alerts
     #[arg(long, value_name = "URL")]
-    publish: Option<String>,
+    pub(crate) publish: Option<String>,
 }
 
 fn client_id(text: &str) -> Result<String, &'static str> {

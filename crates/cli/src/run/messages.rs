@@ -56,7 +56,7 @@ fn unseen(rules: &Rules, text: &str, needs_time: bool) -> Unseen {
         _ => rules.expects(slot) && !devices::is_optional(selector, text),
     };
     let expected = rules.schema().iter().filter(|&(slot, selector)| is_expected(slot, selector));
-    Unseen::new(expected.map(|(slot, selector)| (slot, selector.clone())))
+    Unseen::new(expected.map(|(slot, selector)| (slot, selector.clone())), text)
 }
 
 struct Running {

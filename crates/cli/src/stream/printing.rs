@@ -61,7 +61,7 @@ pub(crate) struct ExpressionFlags {
     pub(crate) source: SourceFlags,
 
     /// Files of messages; none, or -, is standard input
-    #[arg(value_name = "FILE", help_heading = "Arguments")]
+    #[arg(value_name = "FILE", help_heading = None::<&str>)]
     files: Vec<PathBuf>,
 
     #[command(flatten)]
@@ -109,7 +109,8 @@ impl ExpressionFlags {
         }
         let needed =
             schema.iter().filter(|(_, selector)| !devices::is_optional(selector, &source.text));
-        let unseen = Unseen::new(needed.map(|(slot, selector)| (slot, selector.clone())));
+        let unseen =
+            Unseen::new(needed.map(|(slot, selector)| (slot, selector.clone())), &source.text);
         let shares_state = self.stream.key.is_empty() && !program.sites().is_empty();
         let mixing = Mixing::new(source.dialect, shares_state, &mut schema);
         printer.select(&mut schema);

@@ -16,11 +16,13 @@ pub(crate) struct Unseen {
     wanted: Vec<(Slot, Selector)>,
     names: BTreeSet<String>,
     messages: u64,
+    source: String,
 }
 
 impl Unseen {
-    pub(crate) fn new(wanted: impl IntoIterator<Item = (Slot, Selector)>) -> Self {
-        Unseen { wanted: wanted.into_iter().collect(), names: BTreeSet::new(), messages: 0 }
+    pub(crate) fn new(wanted: impl IntoIterator<Item = (Slot, Selector)>, source: &str) -> Self {
+        let wanted = wanted.into_iter().collect();
+        Unseen { wanted, names: BTreeSet::new(), messages: 0, source: source.into() }
     }
 
     #[inline]
@@ -62,11 +64,21 @@ impl Unseen {
         }
     }
 
+    /// Whether the source has `== "name"`, which in tick is a field and not the string it seems.
+    fn is_compared_with(&self, name: &str) -> bool {
+        let follows_equality = |(at, _)| {
+            let before = self.source[..at].trim_end();
+            before.ends_with("==") || before.ends_with("!=")
+        };
+        self.source.match_indices(&format!("\"{name}\"")).any(follows_equality)
+    }
+
     fn misspelt(&self, what: &str, name: &str) -> String {
         let squash = |name: &str| name.split_whitespace().collect::<String>().to_lowercase();
         let names = || self.names.iter().map(String::as_str).filter(|&other| other != name);
         let hint = match names().find(|other| squash(other) == squash(name)) {
             Some(twin) => format!("; {twin:?} differs from it only in letter case or spaces"),
+            None if self.is_compared_with(name) => format!("; a string would be '{name}'"),
             None => nearest(name, names())
                 .map(|near| format!("; did you mean {near:?}?"))
                 .unwrap_or_default(),

@@ -26,10 +26,25 @@ fn wrong_usage_exits_with_2() {
         &["eval", "-n", "--limit", "steps=many", "1"],
         &["eval", "-n", "1", "examples/cpu.lp"],
         &["eval", "-n", "-f", "absent.tick"],
+        &["explain", "-n", "1", "--publish", "mqtt://127.0.0.1/t"],
         &["functions", "sigam"],
     ] {
         let ran = telexpr(words, "");
         assert!(ran.status == 2 && ran.stderr.starts_with("error: "), "{words:?}: {ran}");
+    }
+}
+
+#[test]
+fn a_newcomers_slip_is_told_its_mend() {
+    for (words, mend) in [
+        (&["check", "examples/heating.toml"][..], "this names a file"),
+        (&["filter", "examples/boiler.csv", "TRUE"], "give the expression first"),
+        (&["filter", "-f", "examples/heating.toml"], "which `telexpr run` takes"),
+        (&["eval", "-f", "examples/cpu.tick"], "which `telexpr run` takes"),
+        (&["filter", r#""boiler" == "north""#, "examples/boiler.csv"], "a string would be 'north'"),
+    ] {
+        let ran = telexpr(words, "");
+        assert!(ran.stderr.contains(mend), "{words:?}: {ran}");
     }
 }
 
