@@ -101,6 +101,9 @@ impl<'s, R: RuleType> Stop<'s, R> {
     pub fn unexpected(&self, expected: &str) -> Diagnostic {
         let token = self.token();
         let span = self.span(token.len());
+        if let Some(error) = look_alike(self.source, span) {
+            return error;
+        }
         let (span, message) = match token {
             "" => {
                 let end = self.before().len();
@@ -108,9 +111,7 @@ impl<'s, R: RuleType> Stop<'s, R> {
             }
             _ => (span, format!("unexpected `{}`", span.excerpt(self.source))),
         };
-        look_alike(self.source, Span::new(self.offset, self.offset + token.len())).unwrap_or_else(
-            || Diagnostic::error(span, message).hint(format!("expected {expected}")),
-        )
+        Diagnostic::error(span, message).hint(format!("expected {expected}"))
     }
 }
 

@@ -39,7 +39,7 @@ impl<'a> Row<'_, 'a> {
         let first = bytes.first().copied().unwrap_or(b' ');
         let may_be_empty = first <= b'"' || first == table.delimiter;
         if (may_be_empty && self.cells.are_empty_from(bytes, 0))
-            || self.text.trim_ascii_end() == table.names_row()
+            || self.text.trim_ascii_end() == table.names_row().trim_ascii_end()
         {
             return Ok(false);
         }

@@ -125,6 +125,7 @@ fn joined_files_keep_their_own_columns() {
     assert_eq!(values(input, &["a", "b"]), ["1.5 2", "3 4", "5 6", "7 8", "7 8", "7 8"]);
     for input in [
         "a,b\n1,2\n3,4\nb,a\n6,5\n",
+        "a , b \n1 , 2 \n3 , 4 \na , b \n5 , 6 \n",
         "a,b,c\n1,2,0\n3,4,0\nc,b,d,a\n0,6,0,5\n",
         "a,time,b\n1,0,2\n3,0,4\n\"b\",\"time\",\"a\"\n6,0,5\n",
         "\u{feff}time,a,b\r\n0,1,2\r\n\u{feff}time,a,b\r\n0,3,4\r\n\u{feff}b,a,time\r\n6,5,0\r\n",
