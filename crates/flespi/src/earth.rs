@@ -1,6 +1,6 @@
 //! Positions, and the distance between two on a sphere.
 
-use telexpr_core::Call;
+use telexpr_core::{Call, Value};
 
 use crate::cast::strict_number;
 
@@ -21,6 +21,9 @@ pub(crate) struct Position {
 impl Position {
     /// The position in a call's first two arguments, if both are numbers.
     pub(crate) fn read(call: &Call<'_, '_>) -> Option<Position> {
+        if [call.get(0), call.get(1)].iter().any(|it| matches!(it, Value::Str(_))) {
+            call.arena().notify("a position that is text, and not a number, counts as none");
+        }
         let degrees = |index| strict_number(call.get(index)).filter(|it| it.is_finite());
         Some(Position { latitude: degrees(0)?, longitude: degrees(1)? })
     }

@@ -62,3 +62,10 @@ fn a_rule_without_a_key_gets_the_note_too() {
     };
     assert_eq!((notes(&[]), notes(&["--key", "ident"])), (1, 0));
 }
+
+#[test]
+fn a_position_in_quotes_is_pointed_out() {
+    let message = r#"{"position.latitude": "54.6", "position.longitude": "25.2"}"#;
+    let ran = telexpr(&["eval", "-d", "flespi", "mileage()"], message);
+    assert!(ran.stdout == "0\n" && ran.stderr.contains("a position that is text"), "{ran}");
+}
