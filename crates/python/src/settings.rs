@@ -31,7 +31,8 @@ impl Settings<'_> {
         let zone = self.tz.as_deref().map(str::parse).transpose().map_err(wrong("tz"))?;
         let mut options = Options { zone, ..Options::default() };
         for (name, max) in &self.limits {
-            options.limits[limit(name.extract()?)?] = max.extract()?;
+            let limit = Limits::named(name.extract()?).map_err(wrong("limits"))?;
+            options.limits[limit] = max.extract()?;
         }
 
         let reading = Reading::new(&[], telexpr_dialects::reading(dialect, &options), None);
