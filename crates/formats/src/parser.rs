@@ -152,7 +152,7 @@ impl Scanners {
             Syntax::Point => clashes = self.points.fill(&self.plan, text, arena, slots)?,
             Syntax::Row(table) => {
                 let row = Row { table, cells: &self.cells, text, arena };
-                if !row.check()? {
+                if !row.check(&self.plan)? {
                     return Ok(None);
                 }
                 row.fill(&self.plan, slots)?;

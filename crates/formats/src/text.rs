@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use encoding_rs::UTF_8;
 
-use crate::split::decode::{repair, unicode_form};
+use crate::split::decode::{is_utf32, repair, unicode_form};
 use crate::{Options, search};
 
 /// Reads UTF-8, UTF-16 or Windows-1252, and refuses any other encoding.
@@ -14,6 +14,9 @@ pub fn read_text(file: impl Read, max_length: usize) -> io::Result<String> {
     let enough = (max_length as u64).saturating_mul(2).saturating_add(8);
     let mut bytes = Vec::new();
     let is_cut = file.take(enough).read_to_end(&mut bytes)? as u64 == enough;
+    if is_utf32(&bytes) {
+        return Err(not_utf8(1));
+    }
     let (encoding, mark) = unicode_form(&bytes);
     let bytes = &bytes[mark..];
     if encoding != UTF_8 || is_cut {
@@ -21,14 +24,15 @@ pub fn read_text(file: impl Read, max_length: usize) -> io::Result<String> {
     }
     let mut text = String::with_capacity(bytes.len());
     for line in bytes.split_inclusive(|&byte| byte == b'\n') {
-        let Ok(line) = repair(line, &Options::default()) else {
-            let number = search::count_lines(text.as_bytes()) + 1;
-            let why = format!("line {number} is not UTF-8; save the file in that encoding");
-            return Err(io::Error::new(io::ErrorKind::InvalidData, why));
-        };
-        text += &line;
+        text += &repair(line, &Options::default())
+            .map_err(|_| not_utf8(search::count_lines(text.as_bytes()) + 1))?;
     }
     Ok(text)
+}
+
+fn not_utf8(line: u64) -> io::Error {
+    let why = format!("line {line} is not UTF-8; save the file in that encoding");
+    io::Error::new(io::ErrorKind::InvalidData, why)
 }
 
 /// Makes every line of a rule file end in a newline alone, also within its strings.
@@ -57,6 +61,7 @@ mod tests {
     fn another_code_page_is_refused_and_not_guessed() {
         let refusal = "line 2 is not UTF-8; save the file in that encoding";
         assert_eq!(read(b"a = 1\nb = '\xcc\xee\xf1\xea\xe2\xe0'"), refusal);
+        assert_eq!(read(b"\xff\xfe\0\0a\0\0\0"), refusal.replace('2', "1"));
     }
 
     #[test]

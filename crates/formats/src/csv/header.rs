@@ -7,7 +7,7 @@ use super::cell::{is_gap, is_number};
 use super::scan::split;
 use crate::number;
 use crate::plan::{Plan, UNWANTED};
-use crate::time::order_clue;
+use crate::time::date_clue;
 
 /// In order of preference: a comma beside another delimiter is more likely a decimal one.
 const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b'|'];
@@ -74,7 +74,7 @@ impl Shape {
 }
 
 pub(super) fn is_data(text: &str) -> bool {
-    is_number(text) || is_gap(text) || number::truth(text).is_some() || order_clue(text).is_some()
+    is_number(text) || is_gap(text) || number::truth(text).is_some() || date_clue(text).is_some()
 }
 
 /// The delimiter that a line such as `sep=;` declares.
@@ -190,6 +190,6 @@ pub(crate) fn starts_with_time_name(plan: &Plan, line: &str) -> bool {
 pub(crate) fn is_data_row(line: &str, delimiter: u8) -> bool {
     let cells = split(line, delimiter).unwrap_or_default();
     let is_measured = |cell: &str| is_number(cell) && cell.contains(['.', ',']);
-    let starts_with_date = cells.first().is_some_and(|cell| order_clue(cell).is_some());
+    let starts_with_date = cells.first().is_some_and(|cell| date_clue(cell).is_some());
     starts_with_date || cells.iter().all(|c| is_number(c)) || cells.iter().any(|c| is_measured(c))
 }

@@ -1,14 +1,16 @@
 //! Finds the header of a further file, where files were joined end to end.
 //!
 //! Looking at every row would cost too much, so the search is for one name that a header like the
-//! current one would have: that of the time, or else the longest.
+//! current one would have: that of the time, or else the longest. A header without it is found only
+//! by the parser that takes it for a row, too late for anything but an error.
 
 use ahash::AHashSet;
 use memchr::memmem::Finder;
 
-use super::Table;
 use super::header::is_data;
-use super::scan::split;
+use super::scan::{bare, split};
+use super::{Row, Table};
+use crate::Cause;
 use crate::plan::{Plan, UNWANTED};
 
 #[derive(Debug)]
@@ -63,4 +65,22 @@ impl Lookout {
         self.time.is_some_and(|time| names_time(time) || names_time(0))
             || known.len() >= cells.len().div_ceil(2).max(2)
     }
+}
+
+/// Fails if `row`, which has only a `word` for its time, is made of names.
+#[cold]
+pub(super) fn refuse_header(plan: &Plan, row: Row<'_, '_>, word: &str) -> Result<(), Cause> {
+    let cells = || row.cells.iter(row.text).map(|cell| bare(cell).0);
+    if bare(word).0.is_empty() || cells().any(is_data) {
+        return Ok(());
+    }
+    let names: AHashSet<_> = row.table.columns.iter().map(|column| column.name.as_str()).collect();
+    let is_name = |cell: &str| names.contains(cell) || plan.time_target(cell) != UNWANTED;
+    if cells().any(|cell| !cell.is_empty() && is_name(cell)) {
+        return Err(Cause::malformed(
+            "this looks like another file's header, but the rows below are read under the old one; \
+             name the files one by one",
+        ));
+    }
+    Ok(())
 }

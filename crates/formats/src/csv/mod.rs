@@ -34,7 +34,7 @@ pub(crate) struct Row<'r, 'a> {
 impl<'a> Row<'_, 'a> {
     /// Whether the row is a message. An empty one is not, nor is the header said again.
     #[inline]
-    pub(crate) fn check(self) -> Result<bool, Cause> {
+    pub(crate) fn check(self, plan: &Plan) -> Result<bool, Cause> {
         let (table, bytes) = (self.table, self.text.as_bytes());
         let first = bytes.first().copied().unwrap_or(b' ');
         let may_be_empty = first <= b'"' || first == table.delimiter;
@@ -48,6 +48,11 @@ impl<'a> Row<'_, 'a> {
         }
         if matches!(first, b'T' | b't' | b'"') && self.is_totals() {
             return Err(Cause::malformed("a row of totals is not a message"));
+        }
+        if let Some(time) = table.time.map(|index| self.cells.get(self.text, index))
+            && !time.bytes().any(|byte| byte.is_ascii_digit())
+        {
+            joined::refuse_header(plan, self, time)?;
         }
         Ok(true)
     }
@@ -241,7 +246,7 @@ impl<'a> Row<'_, 'a> {
             text = self.respelled(plan, index, text)?;
         }
         let name = &self.table.columns[index].name;
-        field_time(name, text, &plan.options, self.table.facts.date_order.get().copied())
+        field_time(name, text, &plan.options, self.table.facts.dates.get().copied())
             .map(Value::Time)
     }
 

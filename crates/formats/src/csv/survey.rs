@@ -1,4 +1,4 @@
-//! What a table's own rows say about how to read it: its decimal mark, the order of its dates, and
+//! What a table's own rows say about how to read it: its decimal mark, the form of its dates, and
 //! which columns hold text, where `NA` is a name and not a gap.
 //!
 //! Invariant: a fact is set once, and the splitter holds back a row that needs a fact until it is
@@ -11,7 +11,7 @@ use super::scan::{Cells, bare};
 use super::table::Table;
 use crate::plan::{Plan, Want};
 use crate::search::Extent;
-use crate::time::{DateOrder, OrderClue, order_clue};
+use crate::time::{DateClue, Habit, date_clue};
 use crate::{Decimal, number};
 
 /// Only the rows in this many bytes are asked.
@@ -24,14 +24,14 @@ const STREAM_PATIENCE: usize = 16;
 #[derive(Debug)]
 pub(super) struct Facts {
     pub(super) decimal: OnceLock<Decimal>,
-    pub(super) date_order: OnceLock<DateOrder>,
+    pub(super) dates: OnceLock<Habit>,
     holds_text: Vec<OnceLock<bool>>,
 }
 
 impl Facts {
     pub(super) fn new(decimal: Option<Decimal>, width: usize) -> Self {
         let decimal = decimal.map_or_else(OnceLock::new, OnceLock::from);
-        Facts { decimal, date_order: OnceLock::new(), holds_text: vec![OnceLock::new(); width] }
+        Facts { decimal, dates: OnceLock::new(), holds_text: vec![OnceLock::new(); width] }
     }
 
     #[inline]
@@ -54,7 +54,7 @@ pub(crate) struct Survey {
     is_wanted: Vec<bool>,
     /// The wanted columns of unknown kind, and the row of the first gap in each.
     unknown_columns: Vec<(usize, Option<usize>)>,
-    seeks_order: bool,
+    seeks_habit: bool,
     needs_order: bool,
     seeks_decimal: bool,
     needs_decimal: bool,
@@ -76,7 +76,7 @@ impl Survey {
             is_stored,
             bytes_left: WINDOW,
             unknown_columns: (0..is_wanted.len()).filter(is_open).map(|i| (i, None)).collect(),
-            seeks_order: plan.wants_time()
+            seeks_habit: plan.wants_time()
                 && table.time.is_some()
                 && plan.options.time_format.is_none(),
             is_wanted,
@@ -87,13 +87,13 @@ impl Survey {
     /// Whether there is more to learn.
     pub(crate) fn is_open(&self) -> bool {
         self.bytes_left > 0
-            && (self.seeks_order || self.seeks_decimal || !self.unknown_columns.is_empty())
+            && (self.seeks_habit || self.seeks_decimal || !self.unknown_columns.is_empty())
     }
 
     /// Whether some row seen so far needs a fact that a later row may bring.
     pub(crate) fn is_waiting(&self) -> bool {
         self.is_open()
-            && ((self.needs_order && self.seeks_order)
+            && ((self.needs_order && self.seeks_habit)
                 || (self.needs_decimal && self.seeks_decimal)
                 || self.unknown_columns.iter().any(|(_, first_gap)| first_gap.is_some()))
     }
@@ -105,7 +105,7 @@ impl Survey {
 
     pub(crate) fn observe(&mut self, table: &Table, row: &[u8]) {
         self.bytes_left = self.bytes_left.saturating_sub(row.len() + 1);
-        let wants_more = self.seeks_order || !self.unknown_columns.is_empty();
+        let wants_more = self.seeks_habit || !self.unknown_columns.is_empty();
         let other_mark = if table.delimiter == b',' { b'"' } else { b',' };
         if !wants_more && memchr::memchr2(b'.', other_mark, row).is_none() {
             return;
@@ -120,7 +120,7 @@ impl Survey {
         if self.seeks_decimal {
             self.observe_numbers(table, &row);
         }
-        if let Some(index) = table.time.filter(|_| self.seeks_order) {
+        if let Some(index) = table.time.filter(|_| self.seeks_habit) {
             self.observe_time(table, bare(self.cells.get(&row, index)).0);
         }
     }
@@ -177,15 +177,15 @@ impl Survey {
     }
 
     fn observe_time(&mut self, table: &Table, text: &str) {
-        match order_clue(text.trim_ascii()) {
-            Some(OrderClue::Shows(order)) => {
-                table.facts.date_order.get_or_init(|| order);
-                self.seeks_order = false;
+        match date_clue(text.trim_ascii()) {
+            Some(DateClue::Shows(habit)) => {
+                table.facts.dates.get_or_init(|| habit);
+                self.seeks_habit = false;
             }
-            Some(OrderClue::Needs) => self.needs_order = true,
-            Some(OrderClue::Irrelevant) => self.seeks_order = self.needs_order,
-            None if is_number(text) => self.seeks_order = self.needs_order,
-            Some(OrderClue::Silent) | None => {}
+            Some(DateClue::Needs) => self.needs_order = true,
+            Some(DateClue::Irrelevant) => self.seeks_habit = self.needs_order,
+            None if is_number(text) => self.seeks_habit = self.needs_order,
+            Some(DateClue::Silent) | None => {}
         }
     }
 }

@@ -26,6 +26,7 @@ pub fn decode<'r>(source: Source<'r>, options: &Options) -> io::Result<Source<'r
         ([0x28, 0xb5, 0x2f] | [0xfd, b'7', b'z'], _) => {
             return Err(unusable("compressed, and not with gzip; unpack it first"));
         }
+        (start, _) if is_utf32(start) => return Err(unusable("UTF-32; save it as UTF-8")),
         (start, Some(named)) => Encoding::for_bom(start).unwrap_or((named.0, 0)),
         (start, None) => unicode_form(start),
     };
@@ -45,9 +46,18 @@ pub(crate) fn unicode_form(start: &[u8]) -> (&'static Encoding, usize) {
     })
 }
 
+/// Its little-endian mark starts with that of UTF-16, for which it would be taken.
+pub(crate) fn is_utf32(start: &[u8]) -> bool {
+    matches!(start, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..])
+}
+
+/// Three bytes can be a whole message, which must not wait for a fourth.
 fn peek(mut source: Source<'_>) -> io::Result<(Vec<u8>, Source<'_>)> {
     let mut start = Vec::new();
     source.by_ref().take(3).read_to_end(&mut start)?;
+    if matches!(start[..], [0xff, 0xfe, 0] | [0, 0, 0xfe]) {
+        source.by_ref().take(1).read_to_end(&mut start)?;
+    }
     // A terminal reports the end of its input once only.
     Ok(if start.len() < 3 { (start, Box::new(io::empty())) } else { (start, source) })
 }

@@ -13,8 +13,7 @@ use chrono::{NaiveDate, NaiveTime, Timelike};
 
 use crate::number::Exact;
 use crate::{Cause, Options, Precision};
-pub(crate) use spelling::DateOrder;
-use spelling::{Date, Spelled};
+use spelling::{Date, DateOrder, Spelled};
 
 const NANOS_PER_SECOND: i128 = 1_000_000_000;
 const SECONDS_PER_DAY: i64 = 86_400;
@@ -87,14 +86,30 @@ pub fn parse_time(text: &str, options: &Options) -> Result<i64, Cause> {
     field_time("time", text, options, None)
 }
 
-/// Reads the time in the field `name`. `order` is what the rest of the file shows.
+/// What the rest of a file shows about how it writes its dates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Habit {
+    Order(DateOrder),
+    /// As in `20140410`, which would otherwise be a Unix time.
+    BareDigits,
+}
+
+/// Reads the time in the field `name`.
 pub(crate) fn field_time(
     name: &str,
     text: &str,
     options: &Options,
-    order: Option<DateOrder>,
+    habit: Option<Habit>,
 ) -> Result<i64, Cause> {
-    nanos(text.trim_ascii(), options, order)
+    let trimmed = text.trim_ascii();
+    let nanos = match habit {
+        Some(Habit::BareDigits) if options.precision.is_none() => {
+            by_spelling(trimmed, options, None)
+        }
+        Some(Habit::Order(order)) => nanos(trimmed, options, Some(order)),
+        _ => nanos(trimmed, options, None),
+    };
+    nanos
         .and_then(|nanos| i64::try_from(nanos).map_err(|_| Problem::OutOfRange))
         .map_err(|problem| Cause::value(name, text, problem))
 }
@@ -193,11 +208,11 @@ fn instant(local_seconds: i64, nanos: u32, offset: Option<i32>, options: &Option
     i128::from(seconds) * NANOS_PER_SECOND + i128::from(nanos)
 }
 
-/// What one time says about the order of day and month in its file.
+/// What one time says about the dates in its file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum OrderClue {
-    Shows(DateOrder),
-    /// It could be read either way.
+pub(crate) enum DateClue {
+    Shows(Habit),
+    /// It could have the day or the month first.
     Needs,
     /// Both ways give the same day.
     Silent,
@@ -206,10 +221,15 @@ pub(crate) enum OrderClue {
 }
 
 /// `None` if `text` is not a date.
-pub(crate) fn order_clue(text: &str) -> Option<OrderClue> {
+pub(crate) fn date_clue(text: &str) -> Option<DateClue> {
+    // Hardly a file starts in the stretches of the 1970s that these are as Unix times.
+    let is_bare = || matches!(text.get(..2), Some("19" | "20")) && text.parse::<u64>().is_ok();
     Some(match spelling::parse(text)?.date {
-        Date::Certain(_) => OrderClue::Irrelevant,
-        Date::Numeric(date) if date.is_ambiguous() => OrderClue::Needs,
-        Date::Numeric(date) => date.evident_order().map_or(OrderClue::Silent, OrderClue::Shows),
+        Date::Certain(_) if is_bare() => DateClue::Shows(Habit::BareDigits),
+        Date::Certain(_) => DateClue::Irrelevant,
+        Date::Numeric(date) if date.is_ambiguous() => DateClue::Needs,
+        Date::Numeric(date) => {
+            date.evident_order().map(Habit::Order).map_or(DateClue::Silent, DateClue::Shows)
+        }
     })
 }

@@ -166,7 +166,9 @@ impl<'a> Cursor<'a> {
                 self.take(&[mark])?;
                 certain(year as i32, month, self.number(1, 2)?)
             }
-            8 | 14 => certain(self.number(4, 4)? as i32, self.number(2, 2)?, self.number(2, 2)?),
+            8 | 12 | 14 => {
+                certain(self.number(4, 4)? as i32, self.number(2, 2)?, self.number(2, 2)?)
+            }
             _ => None,
         }
     }

@@ -1,6 +1,6 @@
 use std::io::Write;
 
-use telexpr_formats::{Decimal, FieldType, Options};
+use telexpr_formats::{Decimal, FieldType, Options, Precision};
 
 use crate::invariants::{reader, transcript};
 use crate::{read, read_with, values};
@@ -135,7 +135,16 @@ fn joined_files_keep_their_own_columns() {
 }
 
 #[test]
+fn a_joined_header_that_is_not_followed_is_reported() {
+    for header in ["Time,b,a", "ts,x,y", "\"date\",\"b\",\"a\"", "b,a,timestamp"] {
+        let rows = values(format!("time,a,b\n0,1,2\n0,3,4\n{header}\n0,6,5\n"), &["a"]);
+        assert!(rows[2].contains("another file's header"), "{header}: {rows:?}");
+    }
+}
+
+#[test]
 fn a_row_that_holds_a_name_is_no_header() {
+    assert_eq!(values("time,day\nLunch,Sun\nDinner,Sat\n", &["day"]), ["\"Sun\"", "\"Sat\""]);
     assert_eq!(values("time,kind\n,time\n1,kind\n", &["kind"]), ["\"time\"", "\"kind\""]);
     assert_eq!(values("id,kind\nkind,kind\nx,kind\n", &["id"]), ["\"kind\"", "\"x\""]);
 }
@@ -166,6 +175,22 @@ fn a_comma_that_could_be_either_is_settled_or_refused() {
 fn a_date_that_could_be_either_is_refused() {
     assert!(values("time,a\n03/04/2014,1\n", &["@time"])[0].contains("`--time-format dmy`"));
     assert_eq!(values("time,a\n03/04/2014,1\n", &["a"]), ["1"]);
+}
+
+#[test]
+fn the_first_time_tells_dates_in_bare_digits_from_unix_times() {
+    let times = |rows: &str| values(format!("time,a\n{}", rows.replace(' ', ",1\n")), &["@time"]);
+    assert_eq!(times("20140413 19991231 "), ["2014-04-13T00:00:00Z", "1999-12-31T00:00:00Z"]);
+    assert_eq!(times("201404130905 "), ["2014-04-13T09:05:00Z"]);
+    assert_eq!(times("19991231235959 "), ["1999-12-31T23:59:59Z"]);
+    assert_eq!(times("0 20140413 "), ["1970-01-01T00:00:00Z", "1970-08-22T02:33:33Z"]);
+    assert_eq!(times("86400101 "), ["1972-09-27T00:01:41Z"]);
+    assert!(times("20140413 20140432 ")[1].contains("is not a time"));
+    let options = Options { precision: Some(Precision::Seconds), ..Options::default() };
+    assert_eq!(
+        read_with("time,a\n20140413,1\n", &["@time"], &options),
+        ["2: 1970-08-22T02:33:33Z"]
+    );
 }
 
 #[test]

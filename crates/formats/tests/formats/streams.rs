@@ -45,6 +45,16 @@ fn a_whole_message_is_handed_over_without_waiting_for_more() {
 }
 
 #[test]
+fn utf32_is_refused_and_not_taken_for_utf16() {
+    let reader = reader(&["一"], &Options::default());
+    for input in [b"\xff\xfe\0\0a\0\0\0", b"\0\0\xfe\xff\0\0\0a"] {
+        assert!(reader.split(&input[..]).unwrap_err().to_string().contains("UTF-32"));
+    }
+    let utf16: Vec<_> = "\u{feff}一,b\n1,2\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(transcript(&reader, &utf16, (1, false)), ["2: 1"]);
+}
+
+#[test]
 fn batches_cross_threads_and_agree_with_each() {
     let input: String = (0..20_000).map(|n| format!("m a={n},s=\"x\\\"\ny\"\nbad\n")).collect();
     let reader = reader(&["a", "s"], &Options::default());
