@@ -8,7 +8,7 @@ use std::{fmt, io, slice};
 use anyhow::{Context, Result, anyhow, bail};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use telexpr_core::{Diagnostic, Limit, Limits, Program, Schema, Severity};
+use telexpr_core::{Diagnostic, Limit, Limits, Program, Schema, Severity, Span};
 use telexpr_dialects::{self as dialects, Dialect};
 use telexpr_formats::{self as formats, with_plain_line_ends};
 use telexpr_library::language::Options;
@@ -57,7 +57,11 @@ impl SourceFlags {
             .or(is_conf.then_some(Dialect::Bosun))
             .or_else(|| dialects::detect(extension, &text))
             .unwrap_or(Dialect::Tick);
-        Ok(Source { name, text, dialect, options })
+        let source = Source { name, text, dialect, options };
+        if let Some(warning) = source.overlong_comment() {
+            source.show(&warning);
+        }
+        Ok(source)
     }
 
     /// All the input files. With `-f`, the word in the expression's place is the first of them.
@@ -125,6 +129,19 @@ impl Source {
         }
         let other = dialects::alternative(self.dialect, &self.text, &self.options)?;
         Some(format!("this compiles as {other}: try `-d {other}`"))
+    }
+
+    /// Kapacitor and Flux end a comment only at a newline, so one may hide all the lines of a file
+    /// that ends them in carriage returns.
+    fn overlong_comment(&self) -> Option<Diagnostic> {
+        let text = self.text.trim_end();
+        let start = text.find("//")?;
+        let end = start + text[start..].find('\r')?;
+        let is_affected = matches!(self.dialect, Dialect::Tick | Dialect::Flux);
+        (is_affected && !text.contains('\n')).then(|| {
+            Diagnostic::warning(Span::new(start, end), "a carriage return does not end a comment")
+                .help("save the file with LF or CRLF line ends")
+        })
     }
 
     /// Compiles in order to run, and prints any warnings.

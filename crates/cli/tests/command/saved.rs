@@ -29,6 +29,16 @@ fn a_source_may_be_saved_in_any_common_encoding() {
 }
 
 #[test]
+fn a_comment_that_hides_the_lines_below_is_pointed_out() {
+    for (dialect, source) in [("tick", "1 // one\r+ 2\r"), ("flux", "(r) => 1 // one\r+ 2")] {
+        let run = |text: &str| with_rules(&["eval", "-n", "-d", dialect, "-f"], "source", text, "");
+        assert!(run(source).stderr.contains("does not end a comment"), "{dialect}");
+        assert_eq!(run(&source.replace('\r', "\r\n")).quiet(), "3\n");
+    }
+    assert_eq!(with_rules(&["eval", "-n", "-f"], "source", "1\r+ 2 // sum\r", "").quiet(), "3\n");
+}
+
+#[test]
 fn each_kind_of_rule_file_runs_the_same_however_it_was_saved() {
     let replay = ["--data", "-", "--now", "2024-05-01T12:10:00Z"];
     let example = |name| fs::read_to_string(root().join("examples").join(name)).unwrap();
